@@ -1,0 +1,130 @@
+// The marked loops: stages, kernel loops and the colour loop.
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+#include "perforate/image.hpp"
+
+namespace perforate {
+
+// The integers from `first` up to, but not including, `last`.
+struct Range {
+  struct Iterator {
+    int value;
+    constexpr int operator*() const { return value; }
+    constexpr void operator++() { ++value; }
+    constexpr bool operator!=(Iterator end) const { return value < end.value; }
+  };
+
+  int first = 0;
+  int last = 0;
+
+  constexpr Iterator begin() const { return {first}; }
+  constexpr Iterator end() const { return {last}; }
+  constexpr int size() const { return last > first ? last - first : 0; }
+};
+
+constexpr Range range(int first, int last) { return {first, last}; }
+constexpr Range radius(int r) { return {-r, r + 1}; }
+
+template <class T, int N>
+Range channels(const Image<T, N>& image) {
+  return {0, image.channels()};
+}
+
+// One step of a marked loop, for `auto [x, y]`.
+template <int Axes>
+struct Point {
+  int values[Axes];
+
+  template <std::size_t Axis>
+  constexpr int get() const {
+    return values[Axis];
+  }
+  constexpr int operator[](int axis) const { return values[axis]; }
+  constexpr operator int() const
+    requires(Axes == 1)
+  {
+    return values[0];
+  }
+};
+
+// Every point of a box, the first axis running fastest.
+template <int Axes>
+struct Box {
+  struct End {};
+
+  struct Iterator {
+    Box box;
+    Point<Axes> at;
+
+    constexpr Point<Axes> operator*() const { return at; }
+    constexpr void operator++() { advance<0>(); }
+    constexpr bool operator!=(End) const { return more; }
+
+    // Shaped so that compilers recover the nest of plain loops.
+    template <int Axis>
+    constexpr void advance() {
+      if (__builtin_expect(++at.values[Axis] < box.ranges[Axis].last, 1)) return;
+      at.values[Axis] = box.ranges[Axis].first;
+      if constexpr (Axis + 1 < Axes)
+        advance<Axis + 1>();
+      else
+        more = false;
+    }
+
+    bool more = true;
+  };
+
+  Range ranges[Axes];
+
+  constexpr Iterator begin() const {
+    Iterator first{*this, {}};
+    for (int axis = 0; axis < Axes; ++axis) {
+      first.at.values[axis] = ranges[axis].first;
+      first.more = first.more && ranges[axis].size() > 0;
+    }
+    return first;
+  }
+  constexpr End end() const { return {}; }
+};
+
+// The loop of a stage. Its hints matter to variants alone.
+template <int Axes>
+struct StageLoop : Box<Axes> {
+  // The image that guides sampling and reconstruction, and supplies skipped channels.
+  template <class T>
+  StageLoop guide(const Image<T, Axes + 1>&) const {
+    return *this;
+  }
+
+  // Where importance sampling should put its samples; the first channel counts.
+  template <class T>
+  StageLoop importance(const Image<T, Axes + 1>&) const {
+    return *this;
+  }
+};
+
+// A stage: every pixel of `image`.
+template <class T, int N>
+StageLoop<N - 1> each(const Image<T, N>& image, const char* /*name*/) {
+  StageLoop<N - 1> loop;
+  for (int axis = 0; axis < N - 1; ++axis) loop.ranges[axis] = {0, image.extent(axis)};
+  return loop;
+}
+
+// Kernel loops.
+constexpr Range each(Range taps, const char* /*name*/) { return taps; }
+constexpr Box<2> each(Range fast, Range slow, const char* /*name*/) { return {{fast, slow}}; }
+
+}  // namespace perforate
+
+template <int Axes>
+struct std::tuple_size<perforate::Point<Axes>> : std::integral_constant<std::size_t, Axes> {};
+
+template <std::size_t Axis, int Axes>
+struct std::tuple_element<Axis, perforate::Point<Axes>> {
+  using type = int;
+};

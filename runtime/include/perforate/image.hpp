@@ -1,0 +1,172 @@
+// Image<T, N>: an owning, zero-filled array whose last dimension is the channel.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
+
+#include "perforate/detail/pixels.hpp"
+
+#ifdef PERFORATE_CHECK_BOUNDS
+#include <string>
+#endif
+
+namespace perforate {
+
+namespace detail {
+
+#ifdef PERFORATE_CHECK_BOUNDS
+// An access's first index, which remembers where the access was written.
+struct FirstIndex {
+  template <class Number>
+  FirstIndex(Number index, const char* in_file = __builtin_FILE(), int on_line = __builtin_LINE())
+      : value(static_cast<int>(index)), file(in_file), line(on_line) {}
+  operator int() const { return value; }
+
+  int value;
+  const char* file;
+  int line;
+};
+
+inline void check_bounds(const FirstIndex& site, const int* at, const Shape& shape) {
+  bool inside = at[shape.axes] >= 0 && at[shape.axes] < shape.channels;
+  const char* advice = inside ? "; read with clamped(...) to repeat the edge" : "";
+  for (int axis = 0; axis < shape.axes; ++axis)
+    inside = inside && at[axis] >= 0 && at[axis] < shape.extent[axis];
+  if (inside) return;
+  std::string index;
+  std::string extents;
+  for (int axis = 0; axis < shape.axes; ++axis) {
+    index += std::to_string(at[axis]) + ", ";
+    extents += std::to_string(shape.extent[axis]) + "x";
+  }
+  throw std::out_of_range(std::string(site.file) + ":" + std::to_string(site.line) + ": (" + index +
+                          std::to_string(at[shape.axes]) + ") lies outside the " + extents +
+                          std::to_string(shape.channels) + " image" + advice);
+}
+#else
+using FirstIndex = int;
+inline void check_bounds(FirstIndex, const int*, const Shape&) {}
+#endif
+
+// Asks for an image whose storage waits for its first stage. Only variants use it.
+struct Lazy {};
+
+template <int Count, class... Numbers>
+concept Indices = sizeof...(Numbers) == Count && (std::is_convertible_v<Numbers, int> && ...);
+
+}  // namespace detail
+
+template <class T, int N = 3>
+class Image {
+  static_assert(N >= 2 && N <= detail::kMaxAxes + 1, "an Image has 2 to 8 dimensions");
+  static_assert(std::is_trivially_copyable_v<T>, "pixels must be trivially copyable");
+
+ public:
+  using value_type = T;
+  static constexpr int dimensions = N;
+
+  Image() = default;
+
+  template <class... Extents>
+    requires detail::Indices<N, Extents...>
+  Image(Extents... extents) : pixels_(shape_of(extents...), detail::Origin::heap) {
+    pixels_.fill_with_zero();
+  }
+
+  template <class... Extents>
+    requires detail::Indices<N, Extents...>
+  Image(detail::Lazy, Extents... extents) : pixels_(shape_of(extents...), detail::Origin::pool) {}
+
+  Image(const Image& other) { *this = other; }
+  Image(Image&&) noexcept = default;
+  Image& operator=(Image&&) noexcept = default;
+
+  Image& operator=(const Image& other) {
+    if (this == &other) return *this;
+    if (pixels_.shape != other.pixels_.shape) pixels_ = {other.pixels_.shape, pixels_.origin};
+    if (pixels_.shape.empty()) return *this;
+    pixels_.allocate();
+    std::memcpy(pixels_.row(0), other.pixels_.row(0), pixels_.shape.size() * sizeof(T));
+    return *this;
+  }
+
+  int width() const { return extent(0); }
+  int height() const { return N > 2 ? extent(1) : 1; }
+  int channels() const { return pixels_.shape.channels; }
+  int extent(int dimension) const {
+    if (dimension == N - 1) return channels();
+    return dimension < pixels_.shape.axes ? pixels_.shape.extent[dimension] : 0;
+  }
+
+  // The same extents keep the pixels; others give a zero-filled image.
+  template <class... Extents>
+    requires detail::Indices<N, Extents...>
+  void resize(Extents... extents) {
+    const detail::Shape shape = shape_of(extents...);
+    if (shape == pixels_.shape) return;
+    detail::Pixels<T> resized(shape, pixels_.origin);
+    resized.fill_with_zero();
+    pixels_ = std::move(resized);
+  }
+
+  template <class... Rest>
+    requires detail::Indices<N - 1, Rest...>
+  [[gnu::always_inline]] T& operator()(detail::FirstIndex x, Rest... rest) {
+    return element(x, {x, static_cast<int>(rest)...});
+  }
+
+  template <class... Rest>
+    requires detail::Indices<N - 1, Rest...>
+  [[gnu::always_inline]] const T& operator()(detail::FirstIndex x, Rest... rest) const {
+    return element(x, {x, static_cast<int>(rest)...});
+  }
+
+  // Reads the nearest pixel inside the image. The channel must exist.
+  template <class... Rest>
+    requires detail::Indices<N - 1, Rest...>
+  [[gnu::always_inline]] T clamped(detail::FirstIndex x, Rest... rest) const {
+    return clamped_element(x, {x, static_cast<int>(rest)...}, std::make_index_sequence<N - 1>());
+  }
+
+  // For the runtime's own functions.
+  detail::Pixels<T>& pixels() { return pixels_; }
+  const detail::Pixels<T>& pixels() const { return pixels_; }
+
+ private:
+  template <class... Extents>
+  static detail::Shape shape_of(Extents... extents) {
+    const int all[N] = {static_cast<int>(extents)...};
+    detail::Coordinates spatial;
+    for (int axis = 0; axis < N - 1; ++axis) spatial[axis] = all[axis];
+    return {N - 1, spatial, all[N - 1], sizeof(T)};
+  }
+
+  [[gnu::always_inline]] T& element(const detail::FirstIndex& site, const int (&at)[N]) const {
+    const detail::Shape& shape = pixels_.shape;
+    detail::check_bounds(site, at, shape);
+    int row = N > 2 ? at[N - 2] : 0;
+    for (int axis = N - 3; axis > 0; --axis) row = row * shape.extent[axis] + at[axis];
+    return pixels_.storage.data()[row * shape.row_stride + at[N - 1] * shape.pitch + at[0]];
+  }
+
+  template <std::size_t... Axis>
+  [[gnu::always_inline]] T clamped_element(const detail::FirstIndex& site, const int (&at)[N],
+                                           std::index_sequence<Axis...>) const {
+    return element(site,
+                   {detail::clamp(at[Axis], 0, pixels_.shape.extent[Axis] - 1)..., at[N - 1]});
+  }
+
+  detail::Pixels<T> pixels_;
+};
+
+// The value of full intensity: 1 for floating-point pixels, the largest value for integers.
+template <class T>
+constexpr double full_scale() {
+  if constexpr (std::is_integral_v<T> && !std::is_same_v<T, bool>)
+    return static_cast<double>(static_cast<std::make_unsigned_t<T>>(-1) >> std::is_signed_v<T>);
+  else
+    return 1;
+}
+
+}  // namespace perforate

@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+foreach(source ${sources})
+  get_filename_component(name ${source} NAME_WE)
+  perforate_add_test(runtime_${name} SOURCES ${source} LIBRARIES Perforate::runtime SANITIZE)
+endforeach()

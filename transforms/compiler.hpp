@@ -1,0 +1,53 @@
+// The compiler as the tuner and the command line see it: parse once, emit many times.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "frontend/error.hpp"
+#include "frontend/options.hpp"
+#include "transforms/schedule.hpp"
+
+namespace perforate::transforms {
+
+struct EmitOptions {
+  int threads = 1;     // above 1, the variant needs oneTBB
+  bool proofs = true;  // congruence simplification
+  std::string remark;  // further lines for the header comment, such as measured figures
+};
+
+struct Variant {
+  std::string source;
+  std::vector<std::string> explanations;  // "file:line: ...", for --explain
+};
+
+// Every member throws UserError for bad input. None may run on two threads at once.
+class Compiler {
+ public:
+  // Clang's diagnostics go to standard error.
+  explicit Compiler(const frontend::ParseOptions& options);
+  ~Compiler();
+
+  const frontend::Entry& entry() const;
+
+  // The pipeline and the user's headers that it includes.
+  std::vector<std::filesystem::path> source_files() const;
+
+  // In source order, a stage before its kernel loops.
+  const std::vector<LoopChoices>& loops() const;
+
+  Variant emit(const Schedule& schedule, const EmitOptions& options = {}) const;
+
+  // One variant that takes its schedule as data, so that a search compiles once. It defines
+  //   extern "C" perforate::lowered::Plan perforate_plans[];  // one per element of loops()
+  // and, given plans within the `searchable` choices, computes what emit() would for them.
+  std::string emit_searchable(const EmitOptions& options = {}) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace perforate::transforms
