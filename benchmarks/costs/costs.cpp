@@ -1,0 +1,127 @@
+// What each sampler and reconstructor costs by itself, against one copy of the image.
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstdio>
+#include <cstring>
+#include <functional>
+#include <random>
+#include <string>
+#include <vector>
+
+#include "perforate/lowered/guided.hpp"
+#include "perforate/lowered/irregular/adaptive.hpp"
+#include "perforate/lowered/irregular/fill.hpp"
+#include "perforate/lowered/irregular/importance.hpp"
+
+namespace {
+
+using namespace perforate::lowered;
+using irregular::Scratch;
+using perforate::detail::ceil_div;
+
+struct Cost {
+  std::string name;
+  double milliseconds;
+};
+
+void copy(Plane<const float> from, Plane<float> to) {
+  std::memcpy(to.data, from.data, sizeof(float) * from.row_stride * from.height);
+}
+
+// Smooth shading with patches of texture, so that samples are spread as unevenly as on a
+// photograph.
+Scratch<float> make_picture(int width, int height) {
+  Scratch<float> picture(width, height, 3);
+  picture.clear();
+  std::minstd_rand random(1);
+  std::uniform_real_distribution<float> grain(-1, 1);
+  for (int y = 0; y < height; ++y)
+    for (int x = 0; x < width; ++x) {
+      const float wave = math::sin(float(x) / 70) * math::cos(float(y) / 50);
+      const float texture = (0.01F + 0.2F * std::max(wave, 0.0F)) * grain(random);
+      for (int c = 0; c < 3; ++c) picture.row(y, c)[x] = 0.4F + 0.1F * float(c) * wave + texture;
+    }
+  return picture;
+}
+
+Scratch<float> grid_of(Plane<const float> picture, int spacing) {
+  Scratch<float> grid(ceil_div(picture.width, spacing), ceil_div(picture.height, spacing), 3);
+  grid.clear();
+  for (int y = 0; y < grid.height; ++y)
+    for (int c = 0; c < 3; ++c)
+      for (int x = 0; x < grid.width; ++x)
+        grid.row(y, c)[x] = picture.row(y * spacing, c)[x * spacing];
+  return grid;
+}
+
+std::vector<Cost> measure(int width, int height, int repeats) {
+  std::vector<Cost> costs;
+  const auto time = [&](
+                        const std::string& name, const std::function<void()>& work,
+                        const std::function<void()>& prepare = [] {}) {
+    std::chrono::duration<double, std::milli> best = std::chrono::hours(1);
+    for (int i = 0; i < repeats; ++i) {
+      prepare();
+      const auto start = std::chrono::steady_clock::now();
+      work();
+      best = std::min<decltype(best)>(best, std::chrono::steady_clock::now() - start);
+    }
+    costs.push_back({name, best.count()});
+  };
+
+  const Scratch<float> picture = make_picture(width, height);
+  const Scratch<float> image(width, height, 3);
+  const Scratch<float> map(width, height);
+  const Scratch<std::uint8_t> mask(width, height);
+  const auto time_fill = [&](const std::string& name, Plan plan, Reconstruct method) {
+    plan.reconstruct = method;
+    const Plane<float> density =
+        plan.sample == Sample::importance ? Plane<float>(map) : Plane<float>{};
+    time(name, [&] { fill(image, mask, plan, density); });
+  };
+
+  time("copy of the image", [&] { copy(picture, image); });
+  for (const int spacing : {2, 4}) {
+    const std::string suffix = ", spacing " + std::to_string(spacing);
+    const Scratch<float> grid = grid_of(picture, spacing);
+    const Scratch<float> priority(grid.width, grid.height);
+    const Plan plan{Sample::adaptive, {spacing}, 0.4F};
+    time("adaptive sampling" + suffix, [&] { refine(grid, plan, mask); });
+    time_fill("tent after adaptive" + suffix, plan, Reconstruct::multilinear);
+    time("guided" + suffix, [&] { guided_upsample(grid, spacing, spacing, picture, image); });
+    time("guided priorities" + suffix,
+         [&] { guided_residual(grid, spacing, spacing, picture, priority); });
+  }
+
+  const auto measure_texture = [&] { texturedness(picture, map); };
+  time("texturedness", measure_texture);
+  Plan plan{.sample = Sample::importance, .fraction = 0.2F, .dither = Dither::floyd_steinberg};
+  time(
+      "importance sampling, Floyd-Steinberg", [&] { place_samples(map, plan, mask); },
+      measure_texture);
+  plan.dither = Dither::ostromoukhov;
+  time(
+      "importance sampling, Ostromoukhov", [&] { place_samples(map, plan, mask); },
+      measure_texture);
+  time_fill("nearest after importance", plan, Reconstruct::nearest);
+  time_fill("tent after importance", plan, Reconstruct::multilinear);
+  time_fill("Gaussian after importance", plan, Reconstruct::gaussian);
+  time_fill("varying Gaussian after importance", plan, Reconstruct::varying_gaussian);
+  return costs;
+}
+
+}  // namespace
+
+int main() {
+  const std::vector<Cost> small = measure(820, 614, 30);
+  const std::vector<Cost> large = measure(2593, 1942, 5);
+  std::printf("| %-38s | 820x614, ms | copies | 2593x1942, ms | copies |\n",
+              "three channels of floats");
+  std::printf("| %s | ----------: | -----: | ------------: | -----: |\n",
+              std::string(38, '-').c_str());
+  for (std::size_t i = 0; i < small.size(); ++i)
+    std::printf("| %-38s | %11.2f | %6.1f | %13.2f | %6.1f |\n", small[i].name.c_str(),
+                small[i].milliseconds, small[i].milliseconds / small[0].milliseconds,
+                large[i].milliseconds, large[i].milliseconds / large[0].milliseconds);
+}

@@ -1,0 +1,95 @@
+// Reconstruction in place from the pixels that a mask marks with 1. The others may hold anything
+// on entry; the marked ones keep their values.
+//
+// A variant calls `fill<Reconstruct::gaussian>(image, mask, plan, density)`, which compiles that
+// method alone. `fill(image, mask, plan, density)` chooses at run time and compiles all four.
+#pragma once
+
+#include <stdexcept>
+
+#include "perforate/lowered/irregular/gaussian.hpp"
+#include "perforate/lowered/irregular/nearest.hpp"
+#include "perforate/lowered/irregular/tent.hpp"
+#include "perforate/lowered/irregular/varying.hpp"
+#include "perforate/lowered/plan.hpp"
+
+namespace perforate::lowered {
+
+namespace irregular {
+
+// The usual distance between samples, in pixels.
+inline float sample_distance(const Plan& plan, int axis) {
+  switch (plan.sample) {
+    case Sample::grid: return static_cast<float>(plan.step(axis));
+    case Sample::adaptive: return static_cast<float>(max(plan.spacing[0], 1));
+    case Sample::importance:
+    case Sample::random: return 1 / math::sqrt(math::fmax(plan.fraction, 1e-6F));
+    default: return 1;
+  }
+}
+
+// In sample distances.
+inline float relative_sigma(const Plan& plan) {
+  if (plan.sigma > 0) return plan.sigma;
+  if (plan.sample == Sample::grid) return 0.3F;
+  return plan.sample == Sample::adaptive ? 0.9F : 0.73F;
+}
+
+inline float sigma_in_pixels(const Plan& plan, int axis) {
+  const bool every_line = plan.sample == Sample::grid && plan.step(axis) == 1;
+  return every_line ? 0 : relative_sigma(plan) * sample_distance(plan, axis);
+}
+
+// Reaches the next sample of a lattice; scattered samples leave wider gaps than their mean.
+inline float multilinear_radius(const Plan& plan, int axis) {
+  const bool lattice = plan.sample == Sample::grid || plan.sample == Sample::adaptive;
+  return sample_distance(plan, axis) * (lattice ? 1.0F : 2.0F);
+}
+
+// Where the density is near zero, a wider tent would cost more than it could find.
+inline constexpr float kWidestImportanceRadius = 48;
+
+}  // namespace irregular
+
+// `density` is the map that place_samples left, or has null data.
+template <Reconstruct Method>
+void fill(Plane<float> image, Plane<const std::uint8_t> mask, const Plan& plan,
+          [[maybe_unused]] Plane<const float> density) {
+  using namespace irregular;
+  if constexpr (Method == Reconstruct::nearest) {
+    fill_nearest(image, mask);
+  } else if constexpr (Method == Reconstruct::gaussian) {
+    fill_gaussian(image, mask, sigma_in_pixels(plan, 0), sigma_in_pixels(plan, 1));
+  } else if constexpr (Method == Reconstruct::multilinear) {
+    fill_tent(image, mask, multilinear_radius(plan, 0), multilinear_radius(plan, 1));
+  } else {
+    static_assert(Method == Reconstruct::varying_gaussian, "this method does not fill from a mask");
+    if (density.data == nullptr) {
+      // Every skipped pixel has the same sigma, even between adaptive samples: refined cells skip
+      // nothing. One tent is then cheaper than the sums.
+      const float across = sigma_in_pixels(plan, 0);
+      const float down = sigma_in_pixels(plan, 1);
+      return fill_tent(image, mask, tent_radius(across * across), tent_radius(down * down));
+    }
+    const float variance = relative_sigma(plan) * relative_sigma(plan);
+    fill_with_radii(image, mask, tent_radii(density, kWidestImportanceRadius, [=](Floats share) {
+                      return variance / larger(share, splat(1e-9F));
+                    }));
+  }
+}
+
+template <class = void>  // so that it is compiled only where it is called
+void fill(Plane<float> image, Plane<const std::uint8_t> mask, const Plan& plan,
+          Plane<const float> density) {
+  switch (plan.reconstruct) {
+    case Reconstruct::nearest: return fill<Reconstruct::nearest>(image, mask, plan, density);
+    case Reconstruct::gaussian: return fill<Reconstruct::gaussian>(image, mask, plan, density);
+    case Reconstruct::multilinear:
+      return fill<Reconstruct::multilinear>(image, mask, plan, density);
+    case Reconstruct::varying_gaussian:
+      return fill<Reconstruct::varying_gaussian>(image, mask, plan, density);
+    default: throw std::invalid_argument("perforate: this method does not fill from a mask");
+  }
+}
+
+}  // namespace perforate::lowered
