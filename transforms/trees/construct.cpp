@@ -59,7 +59,7 @@ Tree symmetric_tree(const Kernel& kernel) {
 
 Tree construct_unbiased(const Kernel& kernel) {
   std::optional<Tree> cancelling = cancelling_tree(kernel);
-  const Tree tree = cancelling ? *cancelling : symmetric_tree(kernel);
+  Tree tree = cancelling ? *cancelling : symmetric_tree(kernel);
   // The [1 1] tree repeats every four levels, one bit more than a single op.
   const std::optional<Quality> quality = measure(tree.graph, least_depth(kernel) + 1);
   if (!quality) return tree;

@@ -1,6 +1,7 @@
 // An averaging tree in its simplified form, where equal subtrees are one node.
 #pragma once
 
+#include <compare>
 #include <vector>
 
 namespace perforate::trees {
@@ -14,7 +15,7 @@ struct Op {
   int b = 0;
   Round round = Round::up;
 
-  bool operator==(const Op&) const = default;
+  auto operator<=>(const Op&) const = default;
 };
 
 // Inputs are nodes 0 .. inputs - 1, each op adds the next node, and the last is the output.

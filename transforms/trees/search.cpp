@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "transforms/trees/shapes.hpp"
 
@@ -70,7 +71,9 @@ std::vector<Tree> promising_pairs(const std::vector<Graph>& halves, const Probe&
   });
   std::vector<Tree> pairs;
   for (std::vector<Tree>& some : partners) std::ranges::move(some, std::back_inserter(pairs));
-  std::ranges::stable_sort(pairs, {}, &Tree::rank);
+  std::ranges::sort(pairs, [](const Tree& a, const Tree& b) {
+    return a.rank() != b.rank() ? a.rank() < b.rank() : a.graph.ops < b.graph.ops;
+  });
   return pairs;
 }
 
@@ -123,7 +126,7 @@ std::optional<Tree> search_pairs(const Kernel& kernel, Work budget) {
 
 Tree find_tree(const Kernel& kernel) {
   std::vector<int> order = first_nodes(static_cast<int>(kernel.size()));
-  std::ranges::stable_sort(order, {}, [&](int input) { return kernel[input]; });
+  std::ranges::sort(order, {}, [&](int input) { return std::pair(kernel[input], input); });
   Kernel sorted = kernel;
   std::ranges::sort(sorted);
   Tree tree = find_for_sorted(sorted);

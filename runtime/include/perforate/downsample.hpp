@@ -135,7 +135,7 @@ void downsample_rows(Plane<const T> in, Plane<T> out, int first, int last) {
 // `out` becomes ceil(w/2) x ceil(h/2), its pixel (x, y) centred on (2x + 1/2, 2y + 1/2) of `in`.
 // Edges repeat. `out` may be `in`.
 template <class T>
-  requires std::is_arithmetic_v<T>
+  requires(std::is_arithmetic_v<T> && !std::is_same_v<T, bool>)
 void downsample2x(const Image<T>& in, Image<T>& out) {
   if (&in == &out) {
     Image<T> result;

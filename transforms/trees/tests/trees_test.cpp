@@ -105,6 +105,7 @@ z3::check_result error_can_reach(const Entry& entry, int scaled_error) {
   z3::context context;
   z3::solver solver(context);
   std::vector<z3::expr> nodes;
+  nodes.reserve(entry.graph.nodes());
   for (int node = 0; node < entry.graph.nodes(); ++node)
     nodes.push_back(context.int_const(("n" + std::to_string(node)).c_str()));
   z3::expr error = sum_of(entry.kernel) * nodes.back();

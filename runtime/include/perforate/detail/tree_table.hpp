@@ -66,16 +66,16 @@ template <class T>
 // [1 4 6 4 1] / 16 in 10 ops: bias 0, peak error 1/2.
 template <class T>
 [[gnu::always_inline]] constexpr T average_1_4_6_4_1(T x0, T x1, T x2, T x3, T x4) {
-  const T t5 = average_down(x2, x3);
+  const T t5 = average_down(x1, x3);
   const T t6 = average_up(x2, x4);
   const T t7 = average_up(x0, x2);
   const T t8 = average_up(t6, t7);
-  const T t9 = average_down(x1, t8);
-  const T t10 = average_up(t5, t9);
-  const T t11 = average_up(x2, x3);
-  const T t12 = average_up(x1, t8);
+  const T t9 = average_up(x2, t8);
+  const T t10 = average_down(t5, t9);
+  const T t11 = average_up(x1, x3);
+  const T t12 = average_down(x2, t8);
   const T t13 = average_down(t11, t12);
-  return average_down(t10, t13);
+  return average_up(t10, t13);
 }
 
 }  // namespace perforate
