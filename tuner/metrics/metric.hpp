@@ -1,0 +1,36 @@
+// How far a picture is from a reference.
+#pragma once
+
+#include <string_view>
+
+#include "tuner/images/picture.hpp"
+
+namespace perforate::tuner {
+
+enum class Metric { lab, ciede2000, ssim };
+
+struct MetricInfo {
+  Metric metric;
+  std::string_view name;
+  std::string_view description;
+  double largest_useful_error;  // beyond it, a result no longer passes for the same picture
+};
+
+inline constexpr MetricInfo kMetrics[] = {
+    {Metric::lab, "lab", "mean CIE76 distance", 15},
+    {Metric::ciede2000, "ciede2000", "mean CIEDE2000 distance", 10},
+    {Metric::ssim, "ssim", "1 - SSIM", 0.3},
+};
+
+constexpr const MetricInfo& info(Metric metric) { return kMetrics[static_cast<int>(metric)]; }
+
+// The work on a reference that every comparison with it shares.
+Picture prepare_reference(Metric metric, const PictureView& reference);
+
+// The mean over all pixels, after clamping to 0..1; NaN if either picture holds one.
+// The extents must be equal.
+double mean_error(Metric metric, const PictureView& prepared, const PictureView& picture);
+
+bool holds_nan(const PictureView& picture);
+
+}  // namespace perforate::tuner
