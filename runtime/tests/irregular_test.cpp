@@ -148,8 +148,9 @@ TEST(Importance, TexturednessFindsDetailAndNotSlopes) {
     const Picture map(size);
     texturedness(guide.plane(), map.plane());
     for_pixels(size, [&](int x, int y) {
-      ASSERT_GE(map(x, y, 0), x > 140 ? 0.02F : 0);
-      ASSERT_LT(map(x, y, 0), x < 116 ? 0.01F : 1);
+      const float smooth = map(0, 0, 0);
+      ASSERT_GE(map(x, y, 0), x > 140 ? smooth + 0.02F : 0);
+      ASSERT_LT(map(x, y, 0), x < 116 ? smooth + 0.01F : 1);
     });
   }
 }

@@ -28,7 +28,7 @@ template <class T>
 class TestPlane : public Image<T> {
  public:
   template <class Value>
-  TestPlane(Size size, int channel_count, Value value)
+  TestPlane(Size size, int channel_count, const Value& value)
       : Image<T>(size.width, size.height, channel_count) {
     const lowered::Plane<T> all = plane();
     for (int y = 0; y < all.height; ++y)

@@ -3,7 +3,7 @@
 // interpolated, and the full-size guide supplies the detail.
 //
 // Each channel is fitted to the same channel of the guide, or to its last; a lone channel follows
-// a colour guide's luma. A fit to all three at once costs about twice as much and is no better on
+// a colour guide's luma. A fit to all three at once has twice the coefficients and is no better on
 // the whole: a fifth less error on a bilateral filter, a third more on a tone curve.
 #pragma once
 
@@ -145,14 +145,17 @@ class GuidedRows {
         phase_(out.width, 1),
         compact_(ceil_div(out.width, step_x), 2, 1, 2 * kWidth),
         above_(out.width, 2, out.channels) {
-    for (int x = 0; x < out.width; x += kWidth)
-      store(phase_.row(0) + x,
-            to_floats(lanes() + x - spread_.elements(x) * step_x) / static_cast<float>(step_x));
+    for (int x = 0; x < out.width; x += kWidth) {
+      const Spread::Window window = spread_.at(x);
+      const Ints past = lanes() + x - (window.first + window.offsets) * step_x;
+      store(phase_.row(0) + x, to_floats(past) / static_cast<float>(step_x));
+    }
   }
 
   // Writes one channel from just below the previous row of samples down to row j of samples, and on
   // to the edge after the last.
-  void write(const GuidedFit::Rows& rows, int j, int channel, Plane<const float> guide) const {
+  [[gnu::noinline]] void write(GuidedFit::Rows rows, int j, int channel,
+                               Plane<const float> guide) const {
     float* const slopes = compact_.row(0);
     float* const offsets = compact_.row(1);
     for (int i = 0, count = compact_.width; i < count; i += kWidth) {
@@ -174,13 +177,17 @@ class GuidedRows {
     float* const offsets_above = above_.row(1, channel);
     for (int x = 0; x < out.width; x += kWidth) {
       const Floats phase = load(phases + x);
+      const Spread::Window window = spread_.at(x);
+      // The right-hand samples lie in the same vector, or have no weight.
+      const Ints next = (window.offsets + 1) & (kWidth - 1);
       const auto interpolate = [&](const float* compact) {
-        const Floats left = spread_(compact, x);
-        return left + phase * (spread_(compact + 1, x) - left);
+        const Floats near = load(compact + window.first);
+        const Floats left = permute(near, window.offsets);
+        return left + phase * (permute(near, next) - left);
       };
       const Floats slope = interpolate(slopes);
       const Floats offset = interpolate(offsets);
-      const Floats sample = spread_(samples, x);
+      const Floats sample = window(samples);
       const Floats slope_step = (load(slopes_above + x) - slope) * row_share;
       const Floats offset_step = (load(offsets_above + x) - offset) * row_share;
       store(slopes_above + x, slope);

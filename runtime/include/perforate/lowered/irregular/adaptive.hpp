@@ -147,7 +147,7 @@ class Refinement {
       std::uint8_t* const line = lines.row(j % 2);
       const std::int32_t* keys = keys_.row(j);
       for (int x = 0; x < mask.width; x += kWidth) {
-        const Ints key = larger(leftmost(keys, x), rightmost(keys, x));
+        const Ints key = larger(leftmost.at(x)(keys), rightmost.at(x)(keys));
         store_bytes(line + x, (key >= cutoff) & inside(x, mask.width) & 1);
       }
       const int top = down_.begin(j);

@@ -28,22 +28,28 @@ inline float sample_distance(const Plan& plan, int axis) {
   }
 }
 
-// In sample distances.
-inline float relative_sigma(const Plan& plan) {
+// In sample distances. The defaults gave the least error on blurs and medians of photographs.
+inline float relative_sigma(const Plan& plan, Reconstruct method) {
   if (plan.sigma > 0) return plan.sigma;
-  if (plan.sample == Sample::grid) return 0.3F;
-  return plan.sample == Sample::adaptive ? 0.9F : 0.73F;
+  const bool lattice = plan.sample == Sample::grid || plan.sample == Sample::adaptive;
+  if (method == Reconstruct::gaussian) return 0.3F;
+  return lattice ? 0.4F : 0.45F;
 }
 
-inline float sigma_in_pixels(const Plan& plan, int axis) {
+inline float sigma_in_pixels(const Plan& plan, Reconstruct method, int axis) {
   const bool every_line = plan.sample == Sample::grid && plan.step(axis) == 1;
-  return every_line ? 0 : relative_sigma(plan) * sample_distance(plan, axis);
+  return every_line ? 0 : relative_sigma(plan, method) * sample_distance(plan, axis);
+}
+
+// The radius that fill_varying would give this sigma.
+inline float whole_radius(float sigma) {
+  return sigma > 0 ? math::fmax(math::round(tent_radius(sigma * sigma)), 2.0F) : 1;
 }
 
 // Reaches the next sample of a lattice; scattered samples leave wider gaps than their mean.
 inline float multilinear_radius(const Plan& plan, int axis) {
   const bool lattice = plan.sample == Sample::grid || plan.sample == Sample::adaptive;
-  return sample_distance(plan, axis) * (lattice ? 1.0F : 2.0F);
+  return sample_distance(plan, axis) * (lattice ? 1.0F : 1.3F);
 }
 
 // Where the density is near zero, a wider tent would cost more than it could find.
@@ -59,7 +65,7 @@ void fill(Plane<float> image, Plane<const std::uint8_t> mask, const Plan& plan,
   if constexpr (Method == Reconstruct::nearest) {
     fill_nearest(image, mask);
   } else if constexpr (Method == Reconstruct::gaussian) {
-    fill_gaussian(image, mask, sigma_in_pixels(plan, 0), sigma_in_pixels(plan, 1));
+    fill_gaussian(image, mask, sigma_in_pixels(plan, Method, 0), sigma_in_pixels(plan, Method, 1));
   } else if constexpr (Method == Reconstruct::multilinear) {
     fill_tent(image, mask, multilinear_radius(plan, 0), multilinear_radius(plan, 1));
   } else {
@@ -67,11 +73,10 @@ void fill(Plane<float> image, Plane<const std::uint8_t> mask, const Plan& plan,
     if (density.data == nullptr) {
       // Every skipped pixel has the same sigma, even between adaptive samples: refined cells skip
       // nothing. One tent is then cheaper than the sums.
-      const float across = sigma_in_pixels(plan, 0);
-      const float down = sigma_in_pixels(plan, 1);
-      return fill_tent(image, mask, tent_radius(across * across), tent_radius(down * down));
+      return fill_tent(image, mask, whole_radius(sigma_in_pixels(plan, Method, 0)),
+                       whole_radius(sigma_in_pixels(plan, Method, 1)));
     }
-    const float variance = relative_sigma(plan) * relative_sigma(plan);
+    const float variance = relative_sigma(plan, Method) * relative_sigma(plan, Method);
     fill_with_radii(image, mask, tent_radii(density, kWidestImportanceRadius, [=](Floats share) {
                       return variance / larger(share, splat(1e-9F));
                     }));

@@ -56,20 +56,36 @@ inline Scratch<float> blurred_detail(Plane<const float> brightness) {
   return blurred;
 }
 
+// Values that are not finite count as zero.
+inline float mean_of(Plane<const float> plane) {
+  double sum = 0;
+  for (int y = 0; y < plane.height; ++y) {
+    Floats row = {};
+    for (int x = 0; x < plane.width; x += kWidth) {
+      const Floats value = load(plane.row(y) + x);
+      row += (inside(x, plane.width) & ~not_finite(value)) != 0 ? value : Floats{};
+    }
+    sum += total<float>(row);
+  }
+  return static_cast<float>(sum / plane.width / plane.height);
+}
+
 }  // namespace irregular
 
 // The local amount of fine detail in `guide`, after Bae, Paris and Durand (2006), with plain blurs
-// and from half of the rows.
+// and from half of the rows. Half its mean is added everywhere: a stage spreads detail into the
+// smooth areas beside it, and leaving those bare raises the error.
 inline void texturedness(Plane<const float> guide, Plane<float> map) {
   using namespace irregular;
   if (is_empty(guide)) return;
   const Scratch<float> detail = blurred_detail(even_row_brightness(guide));
+  const float floor = mean_of(detail) / 2;
   for (int y = 0; y < map.height; ++y) {
     const float* above = detail.row(y / 4);
     const float* below = detail.row(min(y / 4 + 1, detail.height - 1));
     const float weight = static_cast<float>(y % 4) / 4;
     for (int x = 0; x < map.width; x += kWidth)
-      store(map.row(y) + x, load(above + x) + weight * (load(below + x) - load(above + x)));
+      store(map.row(y) + x, floor + load(above + x) + weight * (load(below + x) - load(above + x)));
   }
 }
 

@@ -41,9 +41,10 @@ template <int Channels>
 
 [[gnu::always_inline]] inline Ints holes_at(const Plane<float>& image, const Mask& mask, int x,
                                             int y) {
-  Ints holes = {};
-  for (int c = 0; c < image.channels; ++c) holes |= not_finite(load(image.row(y, c) + x));
-  return holes & inside(x, image.width) & (load(mask.row(y) + x) - 1);
+  Floats all = {};
+  for (int c = 0; c < image.channels; ++c) all += load(image.row(y, c) + x);
+  const Floats missing = (load(mask.row(y) + x) | ~inside(x, image.width)) == 0 ? all : Floats{};
+  return not_finite(missing);
 }
 
 // Searches outwards from one hole, paying for each probe. False once the budget is spent.
@@ -79,7 +80,10 @@ inline void patch_all_holes(Plane<float> image, Mask mask) {
 // A few holes are cheaper to search for one by one than to sweep the image for.
 [[gnu::noinline]] inline void patch_holes(Plane<float> image, Mask mask) {
   long budget = static_cast<long>(image.width) * image.height / 4;
-  for (int y = 0; y < image.height; ++y)
+  for (int y = 0; y < image.height; ++y) {
+    Ints in_row = {};
+    for (int x = 0; x < image.width; x += kWidth) in_row |= holes_at(image, mask, x, y);
+    if (!any(in_row)) continue;
     for (int x = 0; x < image.width; x += kWidth) {
       const Ints holes = holes_at(image, mask, x, y);
       if (!any(holes)) continue;
@@ -87,6 +91,7 @@ inline void patch_all_holes(Plane<float> image, Mask mask) {
         if (holes[lane] != 0 && !patch_hole(image, mask, x + lane, y, budget))
           return patch_all_holes(image, mask);
     }
+  }
 }
 
 // filter(part, channel count) returns whether it left holes.

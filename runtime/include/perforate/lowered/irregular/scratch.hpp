@@ -83,11 +83,19 @@ class Spread {
     for (int x = 0; x < round_up(width, kWidth); ++x) element_[x] = min((x + shift) / step, last);
   }
 
-  [[gnu::always_inline]] Ints elements(int x) const { return load(&element_[x]); }
+  // For the vector of columns at x.
+  struct Window {
+    int first;
+    Ints offsets;
 
-  template <class T>
-  [[gnu::always_inline]] auto operator()(const T* compact, int x) const {
-    return permute(load(compact + element_[x]), elements(x) - element_[x]);
+    template <class T>
+    [[gnu::always_inline]] auto operator()(const T* compact) const {
+      return permute(load(compact + first), offsets);
+    }
+  };
+
+  [[gnu::always_inline]] Window at(int x) const {
+    return {element_[x], load(&element_[x]) - element_[x]};
   }
 
  private:

@@ -16,28 +16,66 @@ struct Tent {
     for (int i = 0; i <= reach; ++i) weights[i] = 1 - static_cast<float>(i) / radius;
   }
 
+  float at(int offset) const {
+    const int distance = max(offset, -offset);
+    return distance <= reach ? weights[distance] : 0;
+  }
+
   int reach;  // the last tap with any weight
   Buffer<float> weights;
 };
 
-// Rows hold the terms of each vector of pixels side by side.
+// Writes every `Terms`th vector of `out`, so that a pixel's terms end up side by side.
 template <int Terms>
-[[gnu::always_inline]] inline void tent_along_row(const Plane<float>& line, const Tent& tent,
-                                                  Floats* out) {
+void tent_along_row(const float* line, int width, const Tent& tent, Floats* out) {
+  constexpr int kBatch = 4;  // independent sums, within the row's padding
   const int reach = tent.reach;
   const float* weights = tent.weights.data();
-  for (int x = 0; x < line.width; x += kWidth, out += Terms) {
-    Floats sums[Terms];
-#pragma GCC unroll 4
-    for (int t = 0; t < Terms; ++t) sums[t] = load(line.row(0, t) + x);
 #pragma GCC unroll 1
-    for (int i = 1; i <= reach; ++i)
+  for (const float* end = line + width; line < end;
+       line += kBatch * kWidth, out += kBatch * Terms) {
+    Floats sums[kBatch];
 #pragma GCC unroll 4
-      for (int t = 0; t < Terms; ++t)
-        sums[t] += weights[i] * (load(line.row(0, t) + x - i) + load(line.row(0, t) + x + i));
+    for (int n = 0; n < kBatch; ++n) sums[n] = load(line + n * kWidth);
+    const float* left = line - 1;
+    const float* right = line + 1;
+#pragma GCC unroll 1
+    for (int i = 1; i <= reach; ++i, --left, ++right)
 #pragma GCC unroll 4
-    for (int t = 0; t < Terms; ++t) out[t] = sums[t];
+      for (int n = 0; n < kBatch; ++n)
+        sums[n] += weights[i] * (load(left + n * kWidth) + load(right + n * kWidth));
+#pragma GCC unroll 4
+    for (int n = 0; n < kBatch; ++n) out[n * Terms] = sums[n];
   }
+}
+
+// Output rows made together, as many as the registers hold: they share the reads of their taps.
+inline constexpr int kTentRows = kWidth >= 16 ? 4 : 2;
+
+struct TentTap {
+  const Floats* row;
+  float weights[kTentRows];
+};
+
+template <int Channels>
+Ints tent_down_columns(Plane<float> image, Mask mask, int y, const TentTap* taps, int tap_count) {
+  constexpr int kTerms = Channels + 1;
+  Ints holes = {};
+  for (int x = 0, at = 0; x < image.width; x += kWidth, at += kTerms) {
+    Floats sums[kTentRows][kTerms] = {};
+#pragma GCC unroll 1
+    for (const TentTap* tap = taps; tap < taps + tap_count; ++tap) {
+      const Floats* terms = tap->row + at;
+#pragma GCC unroll 16
+      for (int n = 0; n < kTentRows * kTerms; ++n)
+        sums[n / kTerms][n % kTerms] += tap->weights[n / kTerms] * terms[n % kTerms];
+    }
+#pragma GCC unroll 4
+    for (int n = 0; n < kTentRows; ++n)
+      if (y + n < image.height)
+        holes |= store_normalised<Channels>(image, mask, x, y + n, sums[n], 0);
+  }
+  return holes;
 }
 
 template <int Channels>
@@ -46,37 +84,30 @@ bool filter_tent(Plane<float> image, Mask mask, const Tent& across, const Tent& 
   Scratch<float> padded(image.width, 1, kTerms, across.reach);
   padded.clear();
   const Plane<float> line = padded;
-  const int ring_rows = min(2 * down.reach + 1, image.height);
-  const std::ptrdiff_t row_size = ceil_div(image.width, kWidth) * kTerms;
-  const Buffer<Floats> ring(row_size * ring_rows);
-  struct Tap {
-    const Floats* row;
-    float weight;
-  };
-  const Buffer<Tap> tap_storage(ring_rows);
-  Tap* const taps = tap_storage.data();
+  const int ring_rows = min(2 * down.reach + kTentRows, image.height);
+  const int row_size = round_up(image.width, detail::kRowQuantum) / kWidth * kTerms;
+  const Buffer<Floats> ring(static_cast<std::size_t>(row_size) * ring_rows);
+  const auto ring_row = [&](int y) { return &ring[y % ring_rows * row_size]; };
+  const Buffer<TentTap> taps(ring_rows);
   Ints holes = {};
-  for (int y = 0, filtered = 0; y < image.height; ++y) {
-    for (; filtered <= min(y + down.reach, image.height - 1); ++filtered) {
+  for (int y = 0, filtered = 0; y < image.height; y += kTentRows) {
+    for (; filtered < min(y + kTentRows + down.reach, image.height); ++filtered) {
       for (int x = 0; x < image.width; x += kWidth) {
         Floats terms[kTerms];
         load_weighted<Channels>(image, mask, x, filtered, terms);
 #pragma GCC unroll 4
         for (int t = 0; t < kTerms; ++t) store(line.row(0, t) + x, terms[t]);
       }
-      tent_along_row<kTerms>(line, across, &ring[filtered % ring_rows * row_size]);
+      for (int t = 0; t < kTerms; ++t)
+        tent_along_row<kTerms>(line.row(0, t), image.width, across, ring_row(filtered) + t);
     }
     int tap_count = 0;
-    for (int v = max(y - down.reach, 0); v < filtered; ++v)
-      taps[tap_count++] = {&ring[v % ring_rows * row_size], down.weights[v < y ? y - v : v - y]};
-    for (int x = 0, at = 0; x < image.width; x += kWidth, at += kTerms) {
-      Floats sums[kTerms] = {};
-#pragma GCC unroll 1
-      for (int i = 0; i < tap_count; ++i)
-#pragma GCC unroll 4
-        for (int t = 0; t < kTerms; ++t) sums[t] += taps[i].weight * taps[i].row[at + t];
-      holes |= store_normalised<Channels>(image, mask, x, y, sums, 0);
+    for (int v = max(y - down.reach, 0); v < filtered; ++v) {
+      TentTap& tap = taps[tap_count++];
+      tap.row = ring_row(v);
+      for (int n = 0; n < kTentRows; ++n) tap.weights[n] = down.at(v - y - n);
     }
+    holes |= tent_down_columns<Channels>(image, mask, y, taps.data(), tap_count);
   }
   return any(holes);
 }

@@ -87,8 +87,12 @@ class SummedRows {
     float* const line = line_.data();
     for (int x = start, end = first_ + count_; x < end; x += kWidth) {
       Floats terms[4] = {};
-      if (y >= 0 && y < image.height && x >= 0 && x < image.width)
+      if (y >= 0 && y < image.height && x >= 0 && x < image.width) {
         load_weighted<Channels>(image, mask, x, y, terms);
+        // A tile's rows are too short for the processor to see the next ones coming.
+        for (int c = 0; c < Channels; ++c)
+          __builtin_prefetch(image.row(min(y + 2, image.height - 1), c) + x);
+      }
       interleave(terms, line + 4 * (x - start));
     }
     integrate(line + 4 * (first_ - start));
@@ -115,7 +119,8 @@ class SummedRows {
 
   Sum* slopes() const { return &sums_[rows_ * count_]; }
 
-  void integrate(const float* pixels) {
+  // Inlined, this loop and the next would lose their registers to the caller.
+  [[gnu::noinline]] void integrate(const float* pixels) {
     const Sum* previous = &sums_[newest_ * count_];
     newest_ = (newest_ + 1) % rows_;
     Sum* next = &sums_[newest_ * count_];
@@ -127,12 +132,16 @@ class SummedRows {
       const Sum slope = down[i] + twice;
       down[i] = slope;
       next[i] = previous[i] + slope;
-      once += Sum{pixels[0], pixels[1], pixels[2], pixels[3]};
+#if !defined(__clang__) && defined(__AVX__)  // g++ 12 would convert the halves apart
+      once += __builtin_ia32_cvtps2pd256(detail::load<Pixel>(pixels));
+#else
+      once += __builtin_convertvector(detail::load<Pixel>(pixels), Sum);
+#endif
       twice += once;
     }
   }
 
-  void look_up(const std::uint8_t* radii, int left, int right) const {
+  [[gnu::noinline]] void look_up(const std::uint8_t* radii, int left, int right) const {
     const int ring = rows_ * count_;
     const int middle = (newest_ + rows_ - rows_ / 2) % rows_ * count_;
     const int count = right - left;

@@ -67,9 +67,10 @@ template <int... Lane>
 // The lanes of the vector at `x` that are not row padding.
 [[gnu::always_inline]] inline Ints inside(int x, int width) { return lanes() < width - x; }
 
-inline bool any(Ints condition) {
-  std::int32_t all = 0;
-  for (int lane = 0; lane < kWidth; ++lane) all |= condition[lane];
+[[gnu::always_inline]] inline bool any(Ints condition) {
+  const auto pairs = __builtin_bit_cast(detail::Vector<std::int64_t>, condition);
+  std::int64_t all = 0;
+  for (int pair = 0; pair < kWidth / 2; ++pair) all |= pairs[pair];
   return all != 0;
 }
 
