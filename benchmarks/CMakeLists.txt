@@ -1,0 +1,2 @@
+add_subdirectory(costs)
+add_subdirectory(trees)

@@ -15,6 +15,12 @@ struct Location {
   bool operator==(const Location&) const = default;
 };
 
+// Why something is left as it is, and where the cause stands.
+struct Reason {
+  Location location;
+  std::string text;
+};
+
 // Printed as it is, with exit status 1.
 class UserError : public std::runtime_error {
  public:

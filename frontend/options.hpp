@@ -1,4 +1,4 @@
-// What the frontend is asked, and what it says about the entry.
+// What the frontend is asked, and what it says about the entry and the loops.
 #pragma once
 
 #include <filesystem>
@@ -15,6 +15,9 @@ struct ParseOptions {
   std::vector<std::string> flags;         // the user's compiler flags
   std::string entry;                      // empty: there must be just one
 };
+
+// A scatter stage writes pixels other than its own.
+enum class LoopKind { stage, scatter, kernel };
 
 struct Entry {
   std::string name;          // qualified, callable from the global namespace as name(in, out)

@@ -1,0 +1,16 @@
+find_package(fmt REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_library(Z3_LIBRARY z3 REQUIRED)
+
+add_library(perforate_transforms STATIC
+  choices.cpp compiler.cpp legality.cpp schedule_reader.cpp schedule_writer.cpp text_file.cpp
+  passes/congruence.cpp passes/containers.cpp passes/continues.cpp passes/coverage.cpp
+  passes/indices.cpp passes/merge_taps.cpp passes/reads.cpp passes/storage.cpp passes/uniformity.cpp
+  passes/weighted_sums.cpp
+  emit/lane_loop.cpp emit/plans.cpp emit/stage.cpp emit/strip_body.cpp emit/variant_file.cpp)
+target_link_libraries(perforate_transforms
+  PUBLIC perforate_frontend Perforate::runtime
+  PRIVATE fmt::fmt tomlplusplus::tomlplusplus ${Z3_LIBRARY})
+
+add_subdirectory(trees)
+add_subdirectory(tests)

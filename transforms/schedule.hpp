@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "frontend/error.hpp"
+#include "frontend/options.hpp"
 #include "perforate/lowered/plan.hpp"
 
 namespace perforate::transforms {
@@ -22,12 +22,9 @@ inline constexpr int kScheduleFormat = 1;
 // One plan per marked loop, in the order of Compiler::loops(). A default Plan is exact.
 using Schedule = std::vector<Plan>;
 
-enum class LoopKind { stage, scatter, kernel };
+using frontend::LoopKind;
 
-struct Reason {
-  Location location;
-  std::string text;
-};
+using perforate::Reason;
 
 // What a marked loop may take.
 struct LoopChoices {
@@ -65,8 +62,12 @@ std::string to_toml(const Schedule& schedule, const std::vector<LoopChoices>& lo
 // One line, such as "horizontal: grid 4x1 multilinear on demand; taps: grid 2", or "exact".
 std::string summary(const Schedule& schedule, const std::vector<LoopChoices>& loops);
 
+// That of one loop, without its name.
+std::string summary(const Plan& plan, const LoopChoices& loop);
+
 // As a schedule spells them.
 std::string_view name_of(Sample sample);
 std::string_view name_of(Reconstruct reconstruct);
+std::string_view name_of(Dither dither);
 
 }  // namespace perforate::transforms

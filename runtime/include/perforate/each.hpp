@@ -58,17 +58,23 @@ struct Box {
 
   struct Iterator {
     Box box;
-    Point<Axes> at;
+    int at[Axes];
 
-    constexpr Point<Axes> operator*() const { return at; }
+    constexpr Point<Axes> operator*() const { return point(std::make_index_sequence<Axes>()); }
     constexpr void operator++() { advance<0>(); }
     constexpr bool operator!=(End) const { return more; }
+
+    // Member by member: copied whole, x and y would share one register in the loop.
+    template <std::size_t... Axis>
+    constexpr Point<Axes> point(std::index_sequence<Axis...>) const {
+      return {{at[Axis]...}};
+    }
 
     // Shaped so that compilers recover the nest of plain loops.
     template <int Axis>
     constexpr void advance() {
-      if (__builtin_expect(++at.values[Axis] < box.ranges[Axis].last, 1)) return;
-      at.values[Axis] = box.ranges[Axis].first;
+      if (__builtin_expect(++at[Axis] < box.ranges[Axis].last, 1)) return;
+      at[Axis] = box.ranges[Axis].first;
       if constexpr (Axis + 1 < Axes)
         advance<Axis + 1>();
       else
@@ -83,7 +89,7 @@ struct Box {
   constexpr Iterator begin() const {
     Iterator first{*this, {}};
     for (int axis = 0; axis < Axes; ++axis) {
-      first.at.values[axis] = ranges[axis].first;
+      first.at[axis] = ranges[axis].first;
       first.more = first.more && ranges[axis].size() > 0;
     }
     return first;

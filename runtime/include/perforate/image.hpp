@@ -78,6 +78,8 @@ class Image {
     requires detail::Indices<N, Extents...>
   Image(detail::Lazy, Extents... extents) : pixels_(shape_of(extents...), detail::Origin::pool) {}
 
+  explicit Image(detail::Lazy) : pixels_({}, detail::Origin::pool) {}
+
   Image(const Image& other) { *this = other; }
   Image(Image&&) noexcept = default;
   Image& operator=(Image&&) noexcept = default;
@@ -96,7 +98,7 @@ class Image {
   int channels() const { return pixels_.shape.channels; }
   int extent(int dimension) const {
     if (dimension == N - 1) return channels();
-    return dimension < pixels_.shape.axes ? pixels_.shape.extent[dimension] : 0;
+    return pixels_.shape.extent[dimension];
   }
 
   // The same extents keep the pixels; others give a zero-filled image.
@@ -106,7 +108,7 @@ class Image {
     const detail::Shape shape = shape_of(extents...);
     if (shape == pixels_.shape) return;
     detail::Pixels<T> resized(shape, pixels_.origin);
-    resized.fill_with_zero();
+    if (!resized.lazy()) resized.fill_with_zero();
     pixels_ = std::move(resized);
   }
 
@@ -147,7 +149,7 @@ class Image {
     detail::check_bounds(site, at, shape);
     int row = N > 2 ? at[N - 2] : 0;
     for (int axis = N - 3; axis > 0; --axis) row = row * shape.extent[axis] + at[axis];
-    return pixels_.storage.data()[row * shape.row_stride + at[N - 1] * shape.pitch + at[0]];
+    return pixels_.data()[row * shape.row_stride + at[N - 1] * shape.pitch + at[0]];
   }
 
   template <std::size_t... Axis>

@@ -32,7 +32,7 @@ struct Coordinates {
 // A row holds its channels one after the other, each `pitch` long; rows follow in y, then z, ...
 struct Shape {
   int axes = 0;
-  Coordinates extent{{0, 1, 1, 1, 1, 1, 1}};  // 1 past `axes`
+  Coordinates extent;
   int channels = 0;
   int pitch = 0;
   int row_stride = 0;
@@ -54,7 +54,7 @@ struct Shape {
     const double longest_row = (width() + 2.0 * kRowQuantum) * max(channels, 1);
     if (longest_row > INT_MAX || longest_row * row_count > INT_MAX)
       throw std::length_error("perforate::Image: more than 2^31 values");
-    pitch = round_up(width(), kRowQuantum);
+    pitch = padded_width();
     // Rows a power of two apart would compete for the same cache sets.
     if (pitch > 0 && pitch * pixel_bytes % 2048 == 0) pitch += kRowQuantum;
     row_stride = pitch * channels;
@@ -62,6 +62,8 @@ struct Shape {
   }
 
   int width() const { return extent[0]; }
+  int height() const { return axes > 1 ? extent[1] : 1; }
+  int padded_width() const { return round_up(width(), kRowQuantum); }
   std::size_t size() const { return static_cast<std::size_t>(row_stride) * rows; }
   bool empty() const { return size() == 0; }
 

@@ -1,0 +1,61 @@
+// Which image an expression may be, and which images only lowered stages ever touch.
+#pragma once
+
+#include "frontend/ast/effects.hpp"
+
+namespace perforate::frontend {
+
+// Variables that own images, and parameters that callers we cannot see may bind.
+struct Referents {
+  std::vector<const clang::VarDecl*> owners;
+  bool is_unknown = false;  // it may be any image whose address has been kept
+  bool is_part = false;     // it is one of several images that an owner holds
+
+  bool is_single() const { return owners.size() == 1 && !is_unknown && !is_part; }
+};
+
+class ImageAnalysis {
+ public:
+  ImageAnalysis(const Program& program, const EffectAnalysis& effects,
+                const clang::FunctionDecl* entry);
+
+  // `expr` is an image or holds some.
+  Referents resolve(const clang::Expr* expr) const;
+  bool may_overlap(const Referents& a, const Referents& b) const;
+  // Whether some pointer or reference to numbers may point into these images.
+  bool lends_pixels(const Referents& images) const;
+
+  // An index into objects().
+  int number(const clang::VarDecl* owner);
+  const clang::VarDecl* owner(int object) const { return numbered_[object]; }
+
+  // `lowered` are the stages that name their images to the runtime, all but `unregistered`.
+  std::vector<ImageObject> objects(const std::vector<const clang::Stmt*>& lowered,
+                                   const std::vector<const clang::Expr*>& unregistered,
+                                   const std::string& alias) const;
+
+  // Where the image's pixels are used, which is in none but `lowered` stages if it is lazy.
+  std::vector<const clang::Expr*> pixel_uses(int object) const;
+
+ private:
+  enum class Role { alias, extents, pixels, lent_pixels, whole, kept };
+
+  void resolve_variable(const clang::VarDecl* variable, Referents& found,
+                        std::set<const clang::VarDecl*>& seen) const;
+  void resolve(const clang::Expr* expr, Referents& found,
+               std::set<const clang::VarDecl*>& seen) const;
+  Role role_of(const clang::Expr* name) const;
+  bool has_role(const Referents& images, Role role) const;
+  bool runs_only_within(const clang::Stmt* stmt, const std::vector<const clang::Stmt*>& stages,
+                        int depth = 0) const;
+  std::optional<Edit> lazy_declaration(const clang::VarDecl* owner, const std::string& alias) const;
+
+  const Program& program_;
+  const EffectAnalysis& effects_;
+  const clang::FunctionDecl* entry_;
+  std::vector<const clang::VarDecl*> numbered_;
+  std::map<const clang::VarDecl*, std::vector<const clang::Expr*>> names_;  // by owner
+  std::map<const clang::VarDecl*, clang::SourceLocation> captured_by_copy_;
+};
+
+}  // namespace perforate::frontend

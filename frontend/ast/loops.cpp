@@ -1,0 +1,271 @@
+#include "frontend/ast/loops.hpp"
+
+#include "frontend/ast/converter.hpp"
+
+namespace perforate::frontend {
+
+using namespace clang;
+
+namespace {
+
+// One marked loop in one instantiation.
+struct Instance {
+  Each each;
+  const CXXForRangeStmt* loop;  // null if the range is not looped over where it is made
+};
+
+class LoopFinder {
+ public:
+  LoopFinder(const Program& program, const FunctionDecl* entry, Pipeline& pipeline)
+      : program_(program),
+        source_(program.source),
+        pipeline_(pipeline),
+        effects_(program),
+        maths_(program, effects_, pipeline.alias),
+        images_(program, effects_, entry),
+        reachable_(program.reachable(entry->getBody())) {
+    reachable_.insert(entry);
+  }
+
+  void run() {
+    collect();
+    for (std::size_t index = 0; index < instances_.size(); ++index) describe_loop(index);
+    for (std::size_t index = 0; index < instances_.size(); ++index) convert(index);
+    find_parents();
+    pipeline_.objects = images_.objects(registering_stages(), unregistered_, pipeline_.alias);
+    for (std::size_t index = 0; index < instances_.size(); ++index) find_sole_consumer(index);
+    vectorise_maths_in_helpers();
+    tag_shared_functions();
+  }
+
+ private:
+  void collect() {
+    std::map<int, std::vector<Instance>> by_position;
+    for (const Stmt* stmt : program_.statements()) {
+      const std::optional<Call> call = as_call(stmt);
+      if (!call || !call->is_runtime("each") || !reachable_.contains(program_.function_of(stmt)))
+        continue;
+      Instance instance{*as_each(cast<Expr>(stmt)), nullptr};
+      const Stmt* above = stmt;
+      while (isa_and_nonnull<Expr>(above)) above = program_.parent(above);
+      const auto* loop = dyn_cast_or_null<CXXForRangeStmt>(above);
+      const std::optional<Each> looped = loop ? as_each(loop->getRangeInit()) : std::nullopt;
+      if (looped && looped->call == stmt) instance = {*looped, loop};
+      by_position[source_.tokens(stmt).begin].push_back(instance);
+    }
+    for (auto& [position, instances] : by_position) {
+      for (const Instance& instance : instances)
+        if (!instance.each.image)
+          kernel_loops_[instance.each.call] = static_cast<int>(instances_.size());
+      instances_.push_back(std::move(instances));
+    }
+  }
+
+  // A name that is not a constant gives way to the function's and the line.
+  std::string loop_name(const Each& each) const {
+    if (const std::optional<std::string> name = each.name->tryEvaluateString(program_.context))
+      return *name;
+    const std::string function = name_of(program_.function_of(each.call));
+    return (function.empty() ? "lambda" : function) + "_" +
+           std::to_string(source_.locate(each.call).line);
+  }
+
+  void describe_loop(std::size_t index) {
+    const Instance& instance = instances_[index].front();
+    Loop loop;
+    loop.name = loop_name(instance.each);
+    loop.location = source_.locate(instance.each.call);
+    loop.kind = instance.each.image ? LoopKind::stage : LoopKind::kernel;
+    loop.axes = instance.each.axes;
+    for (const Loop& earlier : pipeline_.loops)
+      if (earlier.name == loop.name)
+        throw UserError(loop.location, "the stage name \"" + loop.name +
+                                           "\" is repeated; it is already used at " +
+                                           earlier.location.str());
+    const auto refuse = [&](const Location& where, const char* why) {
+      if (!loop.obstacle) loop.obstacle = Reason{where, why};
+    };
+    if (!instance.loop) refuse(loop.location, "is not the range of a for loop");
+    for (const Instance& other : instances_[index])
+      if (other.each.axes != loop.axes || !other.each.image != !instance.each.image)
+        refuse(loop.location, "is used with images of different dimensions");
+    if (instance.loop)
+      loop.range = source_.file_range(source_.tokens(instance.loop->getRangeInit()));
+    if (instance.loop && loop.kind == LoopKind::stage) {
+      const TokenRange tokens = source_.statement_tokens(instance.loop);
+      const std::optional<FileRange> statement = source_.file_range(tokens);
+      loop.statement = statement.value_or(FileRange());
+      if (!statement) refuse(loop.location, "is only a part of what a macro expands to");
+      if (const std::optional<Location> directive = source_.directive_in(tokens))
+        refuse(*directive, "contains a preprocessor directive");
+    }
+    pipeline_.loops.push_back(std::move(loop));
+  }
+
+  void convert(std::size_t index) {
+    Loop& loop = pipeline_.loops[index];
+    if (loop.kind != LoopKind::stage || loop.obstacle) return;
+    const Analyses analyses{program_, effects_, maths_, images_, kernel_loops_, pipeline_.alias};
+    for (const Instance& instance : instances_[index]) {
+      Converter::Result result = Converter(analyses, instance.loop).convert_stage(instance.each);
+      if (!loop.obstacle) loop.obstacle = result.obstacle;
+      if (result.kind == LoopKind::scatter) loop.kind = LoopKind::scatter;
+      loop.bodies.push_back(std::move(result.body));
+      llvm::append_range(unregistered_, result.unregistered);
+    }
+    if (loop.kind == LoopKind::scatter && !loop.range && !loop.obstacle)
+      loop.obstacle = Reason{loop.location, "has its range inside a macro"};
+  }
+
+  void find_parents() {
+    std::vector<Loop>& loops = pipeline_.loops;
+    for (std::size_t index = 0; index < loops.size(); ++index) {
+      Loop& loop = loops[index];
+      if (loop.kind != LoopKind::kernel) continue;
+      for (std::size_t stage = 0; stage < index; ++stage)
+        if (loops[stage].kind != LoopKind::kernel && instances_[stage][0].loop &&
+            program_.is_within(instances_[index][0].each.call, instances_[stage][0].loop))
+          loop.parent = static_cast<int>(stage);
+      const bool rewritten = loop.parent >= 0 && loops[loop.parent].is_lowered();
+      if (!rewritten && !loop.range && !loop.obstacle)
+        loop.obstacle = Reason{loop.location, "has its range inside a macro"};
+    }
+  }
+
+  // A template's stage may yet be left as written, if its instances need different code.
+  std::vector<const Stmt*> registering_stages() const {
+    std::vector<const Stmt*> stages;
+    for (std::size_t index = 0; index < instances_.size(); ++index)
+      if (is_single_lowered(index)) stages.push_back(instances_[index][0].loop);
+    return stages;
+  }
+
+  bool is_single_lowered(std::size_t index) const {
+    return pipeline_.loops[index].is_lowered() && instances_[index].size() == 1;
+  }
+
+  int stage_around(const Stmt* stmt) const {
+    for (std::size_t index = 0; index < instances_.size(); ++index)
+      if (is_single_lowered(index) && program_.is_within(stmt, instances_[index][0].loop))
+        return static_cast<int>(index);
+    return -1;
+  }
+
+  // The stages that use the pixels of the one, lazy image that this stage writes.
+  std::set<int> users_of_target(std::size_t index) const {
+    const std::vector<StageImage>& images = pipeline_.loops[index].bodies[0].images;
+    const auto target = std::ranges::find_if(images, &StageImage::is_target);
+    if (std::ranges::count_if(images, &StageImage::is_target) != 1 || !target->is_certain ||
+        pipeline_.objects[target->objects[0]].escape)
+      return {};
+    std::set<int> users;
+    for (const Expr* use : images_.pixel_uses(target->objects[0])) users.insert(stage_around(use));
+    return users;
+  }
+
+  // Whether running `stmt` leaves all that an earlier stage has read as it was.
+  bool is_inert(const Stmt* stmt) const {
+    if (const int stage = stage_around(stmt); stage >= 0) {
+      const std::set<int> users = users_of_target(stage);
+      return !users.empty() && *users.begin() == stage;
+    }
+    bool inert = isa<DeclStmt, NullStmt>(stmt);
+    walk(stmt, [&](const Stmt* part) {
+      const Effects effects = effects_.effects_of(part);
+      const bool names = isa<DeclRefExpr, CXXThisExpr>(part);
+      inert = inert && !effects.impure && effects.outer_writes.empty() &&
+              !(names && !cast<Expr>(part)->getType()->isFunctionType() &&
+                mutates(effects_.use_of(cast<Expr>(part))));
+    });
+    return inert;
+  }
+
+  void find_sole_consumer(std::size_t index) {
+    if (!is_single_lowered(index)) return;
+    const std::set<int> users = users_of_target(index);
+    if (users.size() != 2 || *users.begin() != static_cast<int>(index)) return;
+    const Stmt* producer = instances_[index][0].loop;
+    const Stmt* consumer = instances_[*users.rbegin()][0].loop;
+    const auto* block = dyn_cast_or_null<CompoundStmt>(program_.parent(producer));
+    if (!block || program_.parent(consumer) != block) return;
+    // Declared elsewhere, the image could carry the producer past the end of its locals.
+    const std::vector<StageImage>& images = pipeline_.loops[index].bodies[0].images;
+    const int object = std::ranges::find_if(images, &StageImage::is_target)->objects[0];
+    if (program_.parent(program_.declaration_of(images_.owner(object))) != block) return;
+    const auto* between = llvm::find(block->body(), producer) + 1;
+    if (std::all_of(between, llvm::find(block->body(), consumer),
+                    [&](const Stmt* stmt) { return is_inert(stmt); }))
+      pipeline_.loops[index].sole_consumer = *users.rbegin();
+  }
+
+  // A template's text is changed only if all its instances agree.
+  void vectorise_maths_in_helpers() {
+    std::set<const FunctionDecl*> helpers;
+    for (std::size_t index = 0; index < instances_.size(); ++index)
+      for (const Instance& instance : instances_[index])
+        if (pipeline_.loops[index].is_lowered())
+          helpers.merge(program_.reachable(instance.loop->getBody()));
+    std::map<int, std::pair<TokenRange, std::optional<std::string>>> callees;
+    for (const Stmt* stmt : program_.statements()) {
+      const auto* call = dyn_cast<CallExpr>(stmt);
+      if (!call) continue;
+      const FunctionDecl* function = program_.function_of(stmt);
+      const bool wanted = helpers.contains(function) && !function->isConstexprSpecified();
+      const std::optional<std::string> form = wanted ? maths_.vector_form(call) : std::nullopt;
+      const TokenRange callee = source_.tokens(call->getCallee());
+      const auto [entry, fresh] = callees.emplace(callee.begin, std::pair(callee, form));
+      if (!fresh && entry->second.second != form) entry->second.second.reset();
+    }
+    for (const auto& [position, callee] : callees)
+      if (callee.second)
+        if (const std::optional<FileRange> range = source_.file_range(callee.first))
+          pipeline_.edits.push_back({*range, *callee.second});
+  }
+
+  // Other files may hold the same inline function as written, and the linker would keep just one.
+  void tag_shared_functions() {
+    std::set<const FunctionDecl*> changed;
+    for (const std::vector<Instance>& instances : instances_)
+      for (const Instance& instance : instances)
+        changed.insert(program_.function_of(instance.each.call));
+    std::set<int> tagged;
+    for (const FunctionDecl* function : program_.functions()) {
+      std::set<const FunctionDecl*> run = program_.reachable(function->getBody());
+      run.insert(function);
+      const FunctionDecl* pattern = function->getTemplateInstantiationPattern();
+      const FunctionDecl* first = (pattern ? pattern : function)->getFirstDecl();
+      const auto* method = dyn_cast<CXXMethodDecl>(first);
+      if (!function->isExternallyVisible() || !(function->isInlined() || pattern) ||
+          first->isImplicit() || first->isFunctionTemplateSpecialization() || first->isExternC() ||
+          (method && method->getParent()->isLambda()) || !reachable_.contains(function) ||
+          llvm::none_of(run, [&](const FunctionDecl* other) { return changed.contains(other); }))
+        continue;
+      const TokenRange start = source_.tokens(SourceRange(first->getInnerLocStart()));
+      const std::optional<FileRange> place = source_.file_range(start);
+      if (!place || place->file == 0 || !tagged.insert(start.begin).second) continue;
+      std::string tag = "perforated_" + pipeline_.entry.name;
+      std::ranges::replace_if(tag, [](char letter) { return !llvm::isAlnum(letter); }, '_');
+      pipeline_.edits.push_back(
+          {{place->file, place->begin, place->begin}, "[[gnu::abi_tag(\"" + tag + "\")]] "});
+    }
+  }
+
+  const Program& program_;
+  const Source& source_;
+  Pipeline& pipeline_;
+  EffectAnalysis effects_;
+  MathsAnalysis maths_;
+  ImageAnalysis images_;
+  std::set<const FunctionDecl*> reachable_;
+  std::vector<std::vector<Instance>> instances_;  // by loop
+  std::map<const Expr*, int> kernel_loops_;
+  std::vector<const Expr*> unregistered_;
+};
+
+}  // namespace
+
+void add_loops(const Program& program, const FunctionDecl* entry, Pipeline& pipeline) {
+  LoopFinder(program, entry, pipeline).run();
+}
+
+}  // namespace perforate::frontend

@@ -1,0 +1,87 @@
+// Reconstructs an on-demand image at single positions, for reads that no window can follow.
+#pragma once
+
+#include "perforate/lowered/kernels.hpp"
+#include "perforate/lowered/rows.hpp"
+
+namespace perforate::lowered {
+
+// An index whose remainder by the spacing the compiler could not prove.
+inline constexpr int kAnyPhase = -1;
+
+template <class T, Reconstruct Method, int... Spacing>
+class PointReader {
+  static constexpr int kAxes = sizeof...(Spacing);
+  static constexpr Coordinates kSpacing{{Spacing...}};
+
+  using Kernel = std::conditional_t<
+      Method == Reconstruct::cubic, CubicKernel<T>,
+      std::conditional_t<Method == Reconstruct::nearest, NearestKernel<T>, MultilinearKernel<T>>>;
+  using Work = typename Kernel::Work;
+
+ public:
+  // Not valid() unless `image` is held in just this form.
+  explicit PointReader(const RawPixels& image) : full_(image.shape.extent) {
+    Coordinates spacing = kSpacing;
+    for (int axis = kAxes; axis < detail::kMaxAxes; ++axis) spacing[axis] = 1;
+    const RowSource* source = source_of(image);
+    if (const RawPixels* samples = source ? source->samples(Method, spacing) : nullptr) {
+      data_ = reinterpret_cast<const T*>(samples->bytes(0));
+      shape_ = samples->shape;
+    }
+  }
+
+  bool valid() const { return data_ != nullptr; }
+
+  // The pixel at (coordinates..., channel), the edge repeated. Each known Phase is the remainder of
+  // that coordinate: 0 makes the axis a plain load, any other makes its weights constants.
+  template <int... Phase, class... Index>
+  [[gnu::always_inline]] T read(Index... index) const {
+    const int at[] = {static_cast<int>(index)...};
+    const Work value = along<Coordinates{{Phase...}}, kAxes - 1>(at, 0);
+    if constexpr (std::is_floating_point_v<Work>)
+      return to_pixel<T>(value);
+    else
+      return detail::load<T>(&value);
+  }
+
+ private:
+  // Mixes along x first, as the row readers do.
+  template <Coordinates Phases, int Axis>
+  [[gnu::always_inline]] Work along(const int* at, int row) const {
+    constexpr int kStep = kSpacing[Axis];
+    constexpr int kPhase = kStep == 1 ? 0 : Phases[Axis];
+    const int x = kPhase == kAnyPhase ? detail::clamp(at[Axis], 0, full_[Axis] - 1) : at[Axis];
+    const int phase = kPhase == kAnyPhase ? x % kStep : kPhase;
+    const int sample = (x - phase) / kStep;
+    if constexpr (kPhase == 0) return fetch<Phases, Axis>(at, row, sample);
+    Work taps[Kernel::kTaps];
+    Work weights[Kernel::kTaps];
+#pragma GCC unroll 4
+    for (int tap = 0; tap < Kernel::kTaps; ++tap) {
+      taps[tap] = fetch<Phases, Axis>(at, row, sample + tap - Kernel::kBefore);
+      weights[tap] = Kernel::weight(tap, phase, kStep);
+    }
+    return Kernel::mix(taps, weights);
+  }
+
+  template <Coordinates Phases, int Axis>
+  [[gnu::always_inline]] Work fetch(const int* at, int row, int sample) const {
+    const int inside = detail::clamp(sample, 0, shape_.extent[Axis] - 1);
+    if constexpr (Axis > 0) {
+      return along<Phases, Axis - 1>(at, row * shape_.extent[Axis] + inside);
+    } else {
+      const T& pixel = data_[row * shape_.row_stride + at[kAxes] * shape_.pitch + inside];
+      if constexpr (std::is_floating_point_v<Work>)
+        return static_cast<Work>(pixel);
+      else
+        return detail::load<Work>(&pixel);
+    }
+  }
+
+  const T* data_ = nullptr;
+  Shape shape_;
+  Coordinates full_;
+};
+
+}  // namespace perforate::lowered

@@ -1,0 +1,124 @@
+#include "transforms/compiler.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "transforms/choices.hpp"
+#include "transforms/emit/stage.hpp"
+#include "transforms/emit/variant_file.hpp"
+
+namespace perforate::transforms {
+namespace {
+
+// A template has one text for all its instances. Where their lane loops would differ, the body
+// stays in one piece, which names no types; where even that differs, the stage stays as written.
+void reconcile_instances(Pipeline& pipeline) {
+  const Storage storage(pipeline);
+  const Plans plans(pipeline, Plans::Searchable());
+  const EmitOptions options;
+  for (int index = 0; index < static_cast<int>(pipeline.loops.size()); ++index) {
+    Loop& loop = pipeline.loops[index];
+    if (!loop.is_lowered() || loop.bodies.size() == 1) continue;
+    const auto agree = [&] {
+      std::vector<std::string> ignored;
+      std::set<std::string> texts;
+      for (const StageBody& body : loop.bodies)
+        texts.insert(emit_stage({pipeline, storage, plans, options}, index, body, ignored));
+      return texts.size() == 1;
+    };
+    if (agree()) continue;
+    const Reason why{loop.location, "is in a template whose instances need different code"};
+    for (StageBody& body : loop.bodies) body.unsplittable = Reason{why.location, "it " + why.text};
+    if (!agree()) loop.obstacle = why;
+  }
+  for (Loop& loop : pipeline.loops)
+    if (loop.parent >= 0 && !loop.range && !loop.obstacle)
+      loop.obstacle = pipeline.loops[loop.parent].obstacle;
+}
+
+Pipeline prepared(const frontend::ParseOptions& options) {
+  Pipeline pipeline = frontend::parse(options);
+  reconcile_instances(pipeline);
+  return pipeline;
+}
+
+}  // namespace
+
+struct Compiler::State {
+  explicit State(const frontend::ParseOptions& options)
+      : pipeline(prepared(options)), storage(pipeline), choices(find_choices(pipeline, storage)) {}
+
+  Variant emit(const Plans& plans, const EmitOptions& options, const std::string& preamble) const {
+    Variant variant;
+    std::vector<frontend::Edit> edits;
+    for (int index = 0; index < static_cast<int>(pipeline.loops.size()); ++index) {
+      const Loop& loop = pipeline.loops[index];
+      if (loop.is_lowered()) {
+        edits.push_back({loop.statement, emit_stage({pipeline, storage, plans, options}, index,
+                                                    loop.bodies[0], variant.explanations)});
+      } else if (loop.range && plans.skips(index)) {
+        const auto [file, begin, end] = *loop.range;
+        edits.push_back({*loop.range, plans.perforate(index, pipeline.files[file].text.substr(
+                                                                 begin, end - begin))});
+      }
+    }
+    // The runtime comes first, ahead of the user's macros.
+    variant.source = fmt::format(
+        "#include <perforate/lowered.hpp>\n{}\nnamespace {} = perforate::lowered;\n{}\n"
+        "PERFORATE_BEGIN_VARIANT\n\n{}\n\nPERFORATE_END_VARIANT\n",
+        options.threads > 1 ? "#include <perforate/lowered/parallel.hpp>\n" : "", pipeline.alias,
+        preamble, apply_edits(pipeline, std::move(edits)));
+    return variant;
+  }
+
+  Pipeline pipeline;
+  Storage storage;
+  std::vector<LoopChoices> choices;
+};
+
+Compiler::Compiler(const frontend::ParseOptions& options)
+    : state_(std::make_unique<State>(options)) {}
+
+Compiler::~Compiler() = default;
+
+const frontend::Entry& Compiler::entry() const { return state_->pipeline.entry; }
+
+const std::vector<LoopChoices>& Compiler::loops() const { return state_->choices; }
+
+std::vector<std::filesystem::path> Compiler::source_files() const {
+  std::vector<std::filesystem::path> paths;
+  for (const frontend::SourceFile& file : state_->pipeline.files)
+    if (std::ranges::count(paths, file.path) == 0) paths.push_back(file.path);
+  return paths;
+}
+
+Variant Compiler::emit(const Schedule& given, const EmitOptions& options) const {
+  Schedule schedule = given;
+  schedule.resize(loops().size());
+  for (std::size_t index = 0; index < schedule.size(); ++index) {
+    const LoopChoices& loop = loops()[index];
+    if (const std::optional<std::string> why = refusal(loop, schedule[index]))
+      throw UserError(loop.location, *why);
+    schedule[index] = canonical(loop, schedule[index]);
+  }
+  Variant variant = state_->emit(Plans(state_->pipeline, schedule), options, "");
+  std::string heading =
+      fmt::format("A variant of {}, made by Perforate. Build it in that file's place{}.\n",
+                  state_->pipeline.files[0].path.filename().string(),
+                  options.threads > 1 ? ", and link with -ltbb" : "");
+  if (!options.remark.empty())
+    heading += options.remark + (options.remark.ends_with('\n') ? "" : "\n");
+  heading += "\n" + to_toml(schedule, loops());
+  variant.source = as_comment(heading) + "\n" + frontend::format(variant.source);
+  return variant;
+}
+
+std::string Compiler::emit_searchable(const EmitOptions& options) const {
+  const std::string table = fmt::format(
+      "extern \"C\" {{\n__attribute__((visibility(\"default\"))) {}::Plan {}[{}];\n}}\n",
+      state_->pipeline.alias, kPlanTable, loops().size());
+  return state_->emit(Plans(state_->pipeline, Plans::Searchable()), options, table).source;
+}
+
+}  // namespace perforate::transforms

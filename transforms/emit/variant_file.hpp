@@ -1,0 +1,15 @@
+// Puts a variant together: the user's file with its edits, and whichever of their headers it could
+// not find, or must not share, from another folder.
+#pragma once
+
+#include "transforms/model.hpp"
+
+namespace perforate::transforms {
+
+// An edit that lies within another is dropped.
+std::string apply_edits(const Pipeline& pipeline, std::vector<frontend::Edit> edits);
+
+// As // lines, whatever the text holds.
+std::string as_comment(const std::string& text);
+
+}  // namespace perforate::transforms
