@@ -1,0 +1,135 @@
+#include "tuner/cli/commands.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "tuner/evaluation/training_set.hpp"
+#include "tuner/images/save.hpp"
+#include "tuner/system/clock.hpp"
+#include "tuner/system/files.hpp"
+#include "tuner/tuning/builder.hpp"
+
+namespace perforate::tuner {
+namespace fs = std::filesystem;
+namespace {
+
+constexpr double kBoundsCheckSeconds = 10;
+
+template <class Choice>
+std::string names_of(const std::vector<Choice>& choices) {
+  std::string names;
+  for (const Choice choice : choices)
+    names.append(names.empty() ? "" : ", ").append(transforms::name_of(choice));
+  return names;
+}
+
+std::string describe(const LoopChoices& loop, const std::vector<LoopChoices>& loops) {
+  std::string kind = loop.kind == LoopKind::stage     ? "stage"
+                     : loop.kind == LoopKind::scatter ? "scatter stage"
+                                                      : "kernel loop";
+  if (loop.parent >= 0) kind += " in \"" + loops[loop.parent].name + "\"";
+  std::string text = fmt::format("{}: {}, {} {}, at {}\n", loop.name, kind, loop.axes,
+                                 loop.axes == 1 ? "axis" : "axes", loop.location.str());
+  const auto add = [&](const char* label, const std::string& value) {
+    if (!value.empty()) text += fmt::format("  {:<14}{}\n", label, value);
+  };
+  const auto explain = [&](const char* label, const std::optional<transforms::Reason>& reason) {
+    if (reason) add(label, reason->location.str() + ": " + reason->text);
+  };
+  explain("stays exact", loop.obstacle);
+  if (loop.obstacle) return text;
+
+  std::string options;
+  const bool on_demand = loop.kind == LoopKind::stage && !loop.stored_because;
+  for (const auto& [offered, key] : {std::pair{on_demand, "on_demand"},
+                                     {loop.channels, "channels"},
+                                     {loop.prefilter, "prefilter"},
+                                     {loop.rescale, "rescale"}})
+    if (offered) options.append(options.empty() ? "" : ", ").append(key);
+  add("sample", names_of(loop.samplers));
+  add("reconstruct", names_of(loop.reconstructors));
+  add("options", options);
+  explain("stays stored", loop.stored_because);
+  explain("stays scalar", loop.scalar);
+  return text;
+}
+
+void refuse_to_overwrite(const fs::path& output, const std::vector<fs::path>& inputs) {
+  std::error_code missing;
+  for (const fs::path& input : inputs)
+    if (fs::equivalent(output, input, missing))
+      throw UserError(output.string() + " is an input of this command; choose another name");
+}
+
+}  // namespace
+
+void show_stages(const BuildOptions& build) {
+  const transforms::Compiler compiler(build.parse);
+  const frontend::Entry& entry = compiler.entry();
+  fmt::print("entry {}, from {} to {}, at {}\n", entry.name, entry.input_pixel, entry.output_pixel,
+             entry.location.str());
+  for (const LoopChoices& loop : compiler.loops())
+    fmt::print("\n{}", describe(loop, compiler.loops()));
+}
+
+void emit_variant(const BuildOptions& build, const fs::path& schedule, const fs::path& output,
+                  bool explain) {
+  const transforms::Compiler compiler(build.parse);
+  refuse_to_overwrite(output, compiler.source_files());
+  refuse_to_overwrite(output, {schedule});
+  transforms::EmitOptions options;
+  options.threads = build.threads;
+  const transforms::Variant variant =
+      compiler.emit(schedule.empty() ? Schedule(compiler.loops().size())
+                                     : transforms::read_schedule(schedule, compiler.loops()),
+                    options);
+  replace_file(output, variant.source);
+  if (explain)
+    for (const std::string& line : variant.explanations) fmt::print("{}\n", line);
+}
+
+void run_pipeline(const BuildOptions& build, const fs::path& schedule, const fs::path& input,
+                  const fs::path& output) {
+  check_picture_name(output);
+  refuse_to_overwrite(output, {input});
+  const Picture picture = load_picture(input);
+  const transforms::Compiler compiler(build.parse);
+  const ScratchFolder scratch;
+  Builder builder(compiler, build, scratch.path());
+  Toolchain& toolchain = builder.toolchain();
+
+  Request request;
+  request.use = Use::keep_as_output;
+  if (schedule.empty()) {
+    request.module = *toolchain.compile_pipeline(ModuleKind::plain, kNever);
+  } else {
+    const std::string source = builder.emit(transforms::read_schedule(schedule, compiler.loops()));
+    request.module = *toolchain.compile_variant(source, ModuleKind::plain, kNever);
+  }
+  {
+    Worker silent(build.worker_program, scratch.path());
+    const ModuleId checked = *toolchain.compile_pipeline(ModuleKind::bounds_checked, kNever);
+    check_bounds(silent, checked, picture.view(), input, now() + kBoundsCheckSeconds);
+  }
+  Worker worker(build.worker_program, scratch.path(), Process::Output::shown);
+  request.picture = worker.add(picture.view());
+  const Outcome outcome = worker.run(request, kNever);
+  if (!outcome.ok())
+    throw UserError((schedule.empty() ? "the pipeline " : "the variant ") + outcome.failure);
+  save_picture(output, worker.output(request.picture).view());
+}
+
+void compare_pictures(const fs::path& first, const fs::path& second, Metric metric) {
+  const Picture a = load_picture(first);
+  const Picture b = load_picture(second);
+  if (a.width() != b.width() || a.height() != b.height())
+    throw UserError(fmt::format("the sizes differ: {} is {}x{}, and {} is {}x{}", first.string(),
+                                a.width(), a.height(), second.string(), b.width(), b.height()));
+  const double error = mean_error(metric, prepare_reference(metric, a.view()).view(), b.view());
+  if (std::isnan(error))
+    throw UserError((holds_nan(a.view()) ? first : second).string() + " holds NaN");
+  fmt::print("{:.6f}\n", error);
+}
+
+}  // namespace perforate::tuner

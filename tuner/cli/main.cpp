@@ -1,0 +1,269 @@
+// The command line: its flags, and the exit status for each way that a command can end.
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cstdio>
+#include <iostream>
+
+#include "transforms/trees/report.hpp"
+#include "tuner/cli/commands.hpp"
+#include "tuner/system/clock.hpp"
+#include "tuner/system/log.hpp"
+#include "tuner/tuning/tune.hpp"
+
+namespace perforate::tuner {
+namespace {
+
+namespace fs = std::filesystem;
+
+enum ExitStatus { kDone = 0, kFailed = 1, kBadUsage = 2, kInterrupted = 130 };
+
+constexpr const char* kFooter =
+    R"(Flags after -- go to the compiler, as in: -- -I include -DRADIUS=4
+Tuning and `run` execute the pipeline's code.
+
+Example:
+  perforate blur.cpp --train photos --max-error 0.5
+
+Exit status: 0 done, 1 bad input or failure, 2 bad usage, 130 interrupted.)";
+
+// An installed program has the headers beside its folder; one in a build tree uses the sources.
+BuildOptions installation() {
+  const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
+  const fs::path installed = folder.parent_path() / "include";
+  BuildOptions build;
+  build.worker_program = folder / "perforate-worker";
+  build.parse.runtime_include =
+      fs::exists(installed / "perforate/perforate.hpp") ? installed : PERFORATE_RUNTIME_INCLUDE;
+  return build;
+}
+
+CLI::Validator number_from(double least, double most, const std::string& expected) {
+  const auto check = [=](const std::string& text) {
+    double value = 0;
+    const bool within = CLI::detail::lexical_cast(text, value) && value >= least && value <= most;
+    return within ? std::string() : "expected " + expected + ", not " + text;
+  };
+  return {check, ""};
+}
+
+template <class Value>
+void add_choice(CLI::App& command, const std::string& flag, Value& value,
+                const std::vector<std::pair<std::string, Value>>& choices,
+                const std::string& help) {
+  std::vector<std::string> names(choices.size());
+  std::ranges::transform(choices, names.begin(), [](const auto& choice) { return choice.first; });
+  const auto choose = [&value, choices, names](const std::string& name) {
+    value = choices[std::ranges::find(names, name) - names.begin()].second;
+  };
+  command.add_option_function<std::string>(flag, choose, help)
+      ->transform(CLI::IsMember(names, CLI::ignore_case).description(""))
+      ->type_name(CLI::detail::join(names, "|"));
+}
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "perforate " PERFORATE_VERSION);
+    app_.footer(kFooter);
+    app_.require_subcommand(0, 1);
+    app_.get_formatter()->column_width(34);
+    add_tuning();
+    add_stages();
+    add_emit();
+    add_run();
+    add_compare();
+    add_tree();
+  }
+
+  int execute(std::vector<std::string> words) {
+    const auto separator = std::ranges::find(words, "--");
+    // `tree` has no compiler, and there -- may stand before a negative weight.
+    if (separator != words.end() && words.front() != "tree") {
+      build_.parse.flags.assign(separator + 1, words.end());
+      words.erase(separator, words.end());
+    }
+    if (words.empty()) {
+      std::cerr << app_.help();
+      return kBadUsage;
+    }
+    try {
+      std::ranges::reverse(words);  // as CLI11 wants them
+      app_.parse(words);
+      if (!action_) choose_tuning();
+    } catch (const CLI::Success& request) {
+      return app_.exit(request);
+    } catch (const CLI::ParseError& mistake) {
+      std::cerr << "error: " << mistake.what() << "\nSee perforate --help.\n";
+      return kBadUsage;
+    }
+    action_();
+    return kDone;
+  }
+
+ private:
+  CLI::App& add_command(const std::string& name, const std::string& help,
+                        std::function<void()> action) {
+    CLI::App& command = *app_.add_subcommand(name, help);
+    command.footer("");
+    command.callback([this, action = std::move(action)] { action_ = action; });
+    return command;
+  }
+
+  CLI::Option* add_path(CLI::App& command, const std::string& name, fs::path& path,
+                        const std::string& type, const std::string& help) {
+    const auto store = [&path](const std::string& text) { path = text; };
+    const auto not_empty = [](const std::string& text) {
+      return std::string(text.empty() ? "the name is empty" : "");
+    };
+    return command.add_option_function<std::string>(name, store, help)
+        ->type_name(type)
+        ->check(not_empty);
+  }
+
+  CLI::Option* add_pipeline(CLI::App& command) {
+    command.add_option("--entry", build_.parse.entry, "The entry, if the file has several")
+        ->type_name("NAME");
+    return add_path(command, "PIPELINE", build_.parse.pipeline, "", "The pipeline's C++ file");
+  }
+
+  void add_threads(CLI::App& command) {
+    command
+        .add_option("--threads", build_.threads, "Threads in a variant; above 1 needs oneTBB (1)")
+        ->type_name("N")
+        ->check(number_from(1, 1024, "1 to 1024"));
+  }
+
+  void add_compiler(CLI::App& command) {
+    command.add_option("--cxx", build_.compiler, "The C++ compiler (" + build_.compiler + ")")
+        ->type_name("PROGRAM");
+  }
+
+  void add_metric(CLI::App& command) {
+    std::vector<std::pair<std::string, Metric>> metrics;
+    for (const MetricInfo& metric : kMetrics) metrics.emplace_back(metric.name, metric.metric);
+    add_choice(command, "--metric", tuning_.metric, metrics, "The measure of error (lab)");
+  }
+
+  void add_tuning() {
+    add_path(app_, "--train", tuning_.train, "DIR", "Images to tune on (required)");
+    add_path(app_, "--test", tuning_.test, "DIR", "Other images, to check the frontier on");
+    add_path(app_, "--out", tuning_.out, "DIR",
+             "Where results go (perforate-out/<pipeline's stem>)");
+    app_.add_option("--budget", tuning_.budget, "Time for the whole run (120)")
+        ->type_name("SECONDS")
+        ->check(number_from(1e-3, 1e8, "a positive number of seconds"));
+    app_.add_option("--max-error", tuning_.max_error, "Search near this error; write best.cpp")
+        ->type_name("E")
+        ->check(number_from(0, 1e6, "an error of 0 or more"));
+    add_metric(app_);
+    add_choice(app_, "--space", tuning_.space,
+               {{"full", SpaceKind::full},
+                {"paper", SpaceKind::paper},
+                {"grid", SpaceKind::grid},
+                {"loop", SpaceKind::loop}},
+               "Which schedules to try (full)");
+    app_.add_option("--seed", tuning_.search.seed, "Seed of the search (1)")
+        ->type_name("N")
+        ->check(number_from(0, 0x1p64, "a whole number of 0 or more"));
+    app_.add_option("--population", tuning_.search.population, "Schedules per generation (48)")
+        ->type_name("N")
+        ->check(number_from(1, 1e5, "1 to 100000"));
+    app_.add_option("--generations", tuning_.search.generations, "Stop the search after this many")
+        ->type_name("N")
+        ->check(number_from(0, 1e9, "a whole number of 0 or more"));
+    add_threads(app_);
+    add_compiler(app_);
+    add_pipeline(app_);
+  }
+
+  void choose_tuning() {
+    if (build_.parse.pipeline.empty()) throw CLI::RequiredError("PIPELINE");
+    if (tuning_.train.empty()) throw CLI::RequiredError("--train");
+    if (tuning_.out.empty()) tuning_.out = "perforate-out" / build_.parse.pipeline.stem();
+    action_ = [this] {
+      catch_interrupts();
+      tune(build_, tuning_);
+    };
+  }
+
+  void add_stages() {
+    CLI::App& command = add_command("stages", "List the loops, and what each may take or why not",
+                                    [this] { show_stages(build_); });
+    add_pipeline(command)->required();
+  }
+
+  void add_emit() {
+    CLI::App& command = add_command("emit", "Write the variant for a schedule",
+                                    [this] { emit_variant(build_, schedule_, output_, explain_); });
+    add_path(command, "--schedule", schedule_, "FILE",
+             "A schedule; without one, the exact variant");
+    add_path(command, "-o,--output", output_, "FILE", "The C++ file to write")->required();
+    command.add_flag("--explain", explain_, "Print how each read was rewritten");
+    add_threads(command);
+    add_pipeline(command)->required();
+  }
+
+  void add_run() {
+    CLI::App& command = add_command("run", "Run a pipeline or a variant on one image", [this] {
+      catch_interrupts();
+      run_pipeline(build_, schedule_, input_, output_);
+    });
+    add_path(command, "--schedule", schedule_, "FILE", "A schedule; without one, as written");
+    add_threads(command);
+    add_compiler(command);
+    add_pipeline(command)->required();
+    add_path(command, "IN", input_, "", "An image")->required();
+    add_path(command, "OUT", output_, "", "A .png, a .jpg, or a .pfm for exact floats")->required();
+  }
+
+  void add_compare() {
+    CLI::App& command = add_command("compare", "Print the error between two images",
+                                    [this] { compare_pictures(input_, other_, tuning_.metric); });
+    add_path(command, "A", input_, "", "An image")->required();
+    add_path(command, "B", other_, "", "Another of the same size")->required();
+    add_metric(command);
+  }
+
+  void add_tree() {
+    CLI::App& command = add_command("tree", "Find an unbiased averaging tree for a kernel",
+                                    [this] { std::cout << trees::report(weights_, json_); });
+    command.add_option("W", weights_, "The kernel's whole weights")->type_name("")->required();
+    command.add_flag("--json", json_, "Print the tree as JSON");
+  }
+
+  CLI::App app_{"Speeds up an image pipeline by computing fewer pixels.", "perforate"};
+  std::function<void()> action_;
+  BuildOptions build_ = installation();
+  TuneOptions tuning_;
+  fs::path schedule_;
+  fs::path input_;
+  fs::path other_;
+  fs::path output_;
+  std::vector<long long> weights_;
+  bool explain_ = false;
+  bool json_ = false;
+};
+
+}  // namespace
+}  // namespace perforate::tuner
+
+int main(int count, char** words) {
+  using namespace perforate::tuner;
+  try {
+    const int status = CommandLine().execute({words + 1, words + count});
+    if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;
+    note("error: cannot write to standard output");
+  } catch (const Interrupted&) {
+    note("interrupted");
+    return kInterrupted;
+  } catch (const perforate::UserError& error) {
+    note(error.what());
+  } catch (const std::bad_alloc&) {
+    note("error: out of memory");
+  } catch (const std::logic_error& fault) {
+    note(std::string("internal error: ") + fault.what());
+  } catch (const std::exception& failure) {
+    note(std::string("error: ") + failure.what());
+  }
+  return kFailed;
+}

@@ -1,0 +1,58 @@
+// What the tuner asks of its worker, and the answer. Both are built together and exchange these
+// structures as bytes; modules and pictures are numbered files in the scratch folder.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "tuner/metrics/metric.hpp"
+
+namespace perforate::tuner {
+
+inline constexpr const char* kModuleSymbol = "perforate_describe_module";
+
+// How hard to time a call. The first call warms up, unless it is too long to be repeated.
+struct Effort {
+  int repeats = 0;
+  double enough_seconds = 0;  // the repeats end early once they have taken this long
+  double long_call_seconds = 0;
+
+  // What that takes in all, for planning.
+  double seconds_for(double call) const {
+    if (call >= long_call_seconds) return call;
+    double repeated = call;
+    for (int i = 1; i < repeats && repeated < enough_seconds; ++i) repeated += call;
+    return call + repeated;
+  }
+};
+
+// What becomes of the first call's output.
+enum class Use { nothing, keep_as_output, keep_as_reference, score };
+
+struct Request {
+  int module = 0;
+  int picture = 0;
+  Use use = Use::nothing;
+  Metric metric = Metric::lab;
+  Effort effort;
+  std::size_t plan_bytes = 0;  // that many follow
+};
+
+struct Reply {
+  double median_seconds = 0;
+  double best_seconds = 0;
+  double error = 0;
+  char failure[2000] = {};  // empty when all went well
+};
+
+inline std::filesystem::path module_file(const std::filesystem::path& scratch, int module) {
+  return scratch / ("module-" + std::to_string(module) + ".so");
+}
+inline std::filesystem::path input_file(const std::filesystem::path& scratch, int picture) {
+  return scratch / ("input-" + std::to_string(picture));
+}
+inline std::filesystem::path result_file(const std::filesystem::path& scratch, int picture) {
+  return scratch / ("result-" + std::to_string(picture));
+}
+
+}  // namespace perforate::tuner

@@ -1,0 +1,42 @@
+// Compiles pipelines and variants into modules, all with the same compiler and flags.
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "frontend/options.hpp"
+
+namespace perforate::tuner {
+
+using ModuleId = int;
+
+enum class ModuleKind { plain, bounds_checked, searchable };
+
+class Toolchain {
+ public:
+  Toolchain(std::string compiler, frontend::ParseOptions parse, frontend::Entry entry, int threads,
+            std::filesystem::path scratch);
+
+  // Both return nothing when the deadline comes first, and throw UserError, with the compiler's
+  // words, when it refuses. Several threads may call them at once.
+  std::optional<ModuleId> compile_pipeline(ModuleKind kind, double deadline);
+  std::optional<ModuleId> compile_variant(const std::string& source, ModuleKind kind,
+                                          double deadline);
+
+ private:
+  std::optional<ModuleId> compile(const std::string& source, const std::string& name,
+                                  ModuleKind kind, double deadline);
+  std::string export_of_entry(ModuleKind kind) const;
+
+  std::string compiler_;
+  frontend::ParseOptions parse_;
+  frontend::Entry entry_;
+  int threads_;
+  std::filesystem::path scratch_;
+  std::atomic<ModuleId> next_id_ = 0;
+};
+
+}  // namespace perforate::tuner

@@ -1,0 +1,58 @@
+#include "tuner/evaluation/worker.hpp"
+
+#include "tuner/evaluation/shared_picture.hpp"
+#include "tuner/system/clock.hpp"
+
+namespace perforate::tuner {
+namespace {
+
+// A failed assertion, say, explains itself just before the crash.
+std::string last_words(std::string_view printed) {
+  constexpr std::size_t kLongest = 400;
+  printed = printed.substr(0, printed.find_last_not_of(" \r\n") + 1);
+  printed.remove_prefix(printed.rfind('\n') + 1);
+  if (printed.empty()) return {};
+  return " after printing \"" + std::string(printed.substr(0, kLongest)) + "\"";
+}
+
+}  // namespace
+
+Worker::Worker(std::filesystem::path program, std::filesystem::path scratch, Process::Output output)
+    : program_(std::move(program)), scratch_(std::move(scratch)), output_(output) {}
+
+PictureId Worker::add(const PictureView& input) {
+  SharedPicture::write(input_file(scratch_, next_picture_), input);
+  return next_picture_++;
+}
+
+void Worker::forget(PictureId picture) {
+  std::filesystem::remove(input_file(scratch_, picture));
+  std::filesystem::remove(result_file(scratch_, picture));
+}
+
+Outcome Worker::run(Request request, double deadline, std::span<const lowered::Plan> plans) {
+  if (!process_) process_.emplace(std::vector{program_.string(), scratch_.string()}, output_);
+  request.plan_bytes = plans.size_bytes();
+  process_->send(&request, sizeof request);
+  process_->send(plans.data(), plans.size_bytes());
+
+  Reply reply;
+  const Process::Received received = process_->receive(&reply, sizeof reply, deadline);
+  if (received == Process::Received::all)
+    return {reply.failure, false, reply.median_seconds, reply.best_seconds, reply.error};
+
+  Outcome outcome = {.failure = "ran out of time", .timed_out = true};
+  if (received == Process::Received::closed) {
+    const std::optional<int> status = process_->wait(now() + 1);
+    outcome = {.failure = (status ? describe_exit(*status) : "stopped answering") +
+                          last_words(process_->output())};
+  }
+  process_.reset();
+  return outcome;
+}
+
+Picture Worker::output(PictureId picture) const {
+  return Picture(SharedPicture(result_file(scratch_, picture)).view());
+}
+
+}  // namespace perforate::tuner

@@ -1,0 +1,49 @@
+// The tuner's side of the worker process, which is started again whenever it dies.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "perforate/lowered/plan.hpp"
+#include "tuner/evaluation/protocol.hpp"
+#include "tuner/system/process.hpp"
+
+namespace perforate::tuner {
+
+using PictureId = int;
+
+struct Outcome {
+  std::string failure;  // worded to follow "the pipeline"; empty when all went well
+  bool timed_out = false;
+  double median_seconds = 0;
+  double best_seconds = 0;
+  double error = 0;
+
+  bool ok() const { return failure.empty(); }
+};
+
+class Worker {
+ public:
+  Worker(std::filesystem::path program, std::filesystem::path scratch,
+         Process::Output output = Process::Output::captured);
+
+  PictureId add(const PictureView& input);
+  void forget(PictureId picture);
+
+  // `plans` is the schedule for a searchable module.
+  Outcome run(Request request, double deadline, std::span<const lowered::Plan> plans = {});
+
+  // What Use::keep_as_output kept.
+  Picture output(PictureId picture) const;
+
+ private:
+  std::filesystem::path program_;
+  std::filesystem::path scratch_;
+  Process::Output output_;
+  std::optional<Process> process_;
+  PictureId next_picture_ = 0;
+};
+
+}  // namespace perforate::tuner

@@ -1,0 +1,15 @@
+// Results as text: for the terminal, and as CSV.
+#pragma once
+
+#include "tuner/report/results.hpp"
+
+namespace perforate::tuner {
+
+std::string frontier_table(const Results& results);
+std::string pareto_csv(const Results& results);
+std::string evaluations_csv(const Results& results);
+
+// Quoted if need be, and never something that a spreadsheet would take for a formula.
+std::string csv_cell(std::string text);
+
+}  // namespace perforate::tuner

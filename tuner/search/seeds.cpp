@@ -1,0 +1,127 @@
+#include "tuner/search/seeds.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace perforate::tuner {
+namespace {
+
+// A choice, and how many tiers later than the best guess it is tried.
+template <class T>
+struct Guess {
+  T value;
+  int delay;
+};
+
+constexpr Guess<int> kSpacings[] = {{2, 0}, {4, 0}, {3, 1}, {8, 1}, {6, 2}, {5, 3}};
+constexpr Guess<float> kFractions[] = {{0.3f, 0}, {0.5f, 1}, {0.15f, 1}, {0.7f, 2}};
+constexpr Guess<Reconstruct> kGridReconstructors[] = {{Reconstruct::multilinear, 0},
+                                                      {Reconstruct::cubic, 0},
+                                                      {Reconstruct::guided, 1},
+                                                      {Reconstruct::tree, 1},
+                                                      {Reconstruct::nearest, 3}};
+constexpr Guess<Reconstruct> kIrregularReconstructors[] = {{Reconstruct::multilinear, 1},
+                                                           {Reconstruct::varying_gaussian, 2},
+                                                           {Reconstruct::cubic, 2},
+                                                           {Reconstruct::guided, 2},
+                                                           {Reconstruct::nearest, 3}};
+
+Plan grid(int x, int y, Reconstruct reconstruct = Reconstruct::none) {
+  Plan plan = {
+      .sample = Sample::grid, .reconstruct = reconstruct, .on_demand = true, .rescale = true};
+  std::ranges::fill(plan.spacing, 1);
+  plan.spacing[0] = x;
+  plan.spacing[1] = y;
+  return plan;
+}
+
+class Seeder {
+ public:
+  explicit Seeder(const Space& space) : space_(space) {
+    for (const int loop : space.open_loops())
+      (space.loops()[loop].kind == LoopKind::kernel ? kernels_ : stages_).push_back(loop);
+  }
+
+  std::vector<Schedule> seeds() {
+    for (const auto [spacing, delay] : kSpacings) {
+      for (const auto [reconstruct, further] : kGridReconstructors)
+        add_stage_grids(delay + further, spacing, reconstruct);
+      add_kernel_grids(delay + (spacing > 3 ? 2 : 0), spacing);
+    }
+    for (const auto [fraction, delay] : kFractions) add_fractions(delay, fraction);
+    add_each_and_all(2, stages_, {.channels = 1});
+
+    std::vector<Schedule> ordered;
+    for (auto& [tier, schedule] : tiers_)
+      if (schedule != space_.exact() && std::ranges::find(ordered, schedule) == ordered.end())
+        ordered.push_back(std::move(schedule));
+    return ordered;
+  }
+
+ private:
+  // Loops that cannot take the plan stay as they are.
+  Schedule with(Schedule schedule, const std::vector<int>& loops, const Plan& plan) const {
+    for (const int loop : loops) schedule[loop] = space_.fit(loop, plan).value_or(schedule[loop]);
+    return schedule;
+  }
+  Schedule only(const std::vector<int>& loops, const Plan& plan) const {
+    return with(space_.exact(), loops, plan);
+  }
+
+  void add_each_and_all(int tier, const std::vector<int>& loops, const Plan& plan) {
+    tiers_.emplace(tier, only(loops, plan));
+    for (const int loop : loops) tiers_.emplace(tier, only({loop}, plan));
+  }
+
+  void add_stage_grids(int tier, int spacing, Reconstruct reconstruct) {
+    const Plan square = grid(spacing, spacing, reconstruct);
+    const Plan columns = grid(spacing, 1, reconstruct);
+    const Plan rows = grid(1, spacing, reconstruct);
+    // In a separable filter, the first pass may skip whatever the second will not read.
+    for (std::size_t i = 1; i < stages_.size(); ++i) {
+      const Schedule consumer = only({stages_[i]}, square);
+      tiers_.emplace(tier, with(consumer, {stages_[i - 1]}, columns));
+      tiers_.emplace(tier + 2, with(consumer, {stages_[i - 1]}, rows));
+    }
+    add_each_and_all(tier, stages_, square);
+    add_each_and_all(tier + 2, stages_, rows);
+    add_each_and_all(tier + 3, stages_, columns);
+    // The last stage often puts the detail back.
+    if (stages_.size() > 2)
+      tiers_.emplace(tier + 1, only({stages_.begin(), stages_.end() - 1}, square));
+    tiers_.emplace(tier + 2, with(only(stages_, square), kernels_, grid(2, 2)));
+  }
+
+  void add_kernel_grids(int tier, int spacing) {
+    Plan square = grid(spacing, spacing);
+    add_each_and_all(tier, kernels_, square);
+    add_each_and_all(tier + 1, kernels_, grid(spacing, 1));
+    add_each_and_all(tier + 1, kernels_, grid(1, spacing));
+    square.prefilter = true;
+    add_each_and_all(tier + 2, kernels_, square);
+  }
+
+  void add_fractions(int tier, float fraction) {
+    for (const auto [reconstruct, delay] : kIrregularReconstructors) {
+      Plan plan = {.sample = Sample::importance, .fraction = fraction, .reconstruct = reconstruct};
+      add_each_and_all(tier + delay + 1, stages_, plan);
+      plan.sample = Sample::adaptive;
+      plan.spacing[0] = fraction < 0.4f ? 4 : 2;
+      add_each_and_all(tier + delay, stages_, plan);
+    }
+    for (const Sample sample : {Sample::random, Sample::head, Sample::tail})
+      add_each_and_all(tier + 3, kernels_,
+                       {.sample = sample, .fraction = fraction, .rescale = true});
+  }
+
+  const Space& space_;
+  std::vector<int> stages_;
+  std::vector<int> kernels_;
+  std::multimap<int, Schedule> tiers_;
+};
+
+}  // namespace
+
+std::vector<Schedule> seed_schedules(const Space& space) { return Seeder(space).seeds(); }
+
+}  // namespace perforate::tuner

@@ -1,0 +1,313 @@
+// The program as a user runs it.
+#include <gmock/gmock.h>
+#include <sys/wait.h>
+
+#include <sstream>
+
+#include "tuner/images/load.hpp"
+#include "tuner/images/save.hpp"
+#include "tuner/system/clock.hpp"
+#include "tuner/system/files.hpp"
+#include "tuner/system/process.hpp"
+#include "tuner/tests/helpers.hpp"
+
+namespace perforate::tuner {
+namespace {
+
+namespace fs = std::filesystem;
+using testing::AllOf;
+using testing::HasSubstr;
+using Words = std::vector<std::string>;
+
+constexpr const char* kPreamble = R"(#include <perforate/perforate.hpp>
+#include <cstdio>
+#include <cstdlib>
+namespace pf = perforate;
+)";
+
+// Heavy enough per pixel that skipping pays however busy the machine is.
+constexpr const char* kSmoothing = R"(
+void smooth(const pf::Image<float>& in, pf::Image<float>& out, int radius = 9) {
+  std::puts("a pipeline may print");
+  for (auto [x, y] : pf::each(out, "box"))
+    for (int c : pf::channels(out)) {
+      float sum = 0;
+      for (int j = -radius; j <= radius; ++j)
+        for (int i = -radius; i <= radius; ++i) sum += in.clamped(x + i, y + j, c);
+      out(x, y, c) = sum / float((2 * radius + 1) * (2 * radius + 1));
+    }
+}
+)";
+
+// A user's program around a variant: raw floats in, raw floats out.
+constexpr const char* kDriver = R"(
+void smooth(const pf::Image<float>& in, pf::Image<float>& out, int radius = 9);
+int main(int, char** words) {
+  const int width = std::atoi(words[1]), height = std::atoi(words[2]);
+  pf::Image<float> in(width, height, 3), out(width, height, 3);
+  std::FILE* source = std::fopen(words[3], "rb");
+  for (int row = 0; row < 3 * height; ++row)
+    if (!std::fread(&in(0, row / 3, row % 3), 4, width, source)) return 1;
+  smooth(in, out);
+  std::FILE* result = std::fopen(words[4], "wb");
+  std::fprintf(result, "PF\n%d %d\n-1.0\n", width, height);
+  for (int y = height - 1; y >= 0; --y)
+    for (int i = 0; i < 3 * width; ++i) std::fwrite(&out(i / 3, y, i % 3), 4, 1, result);
+  return std::fclose(result);
+}
+)";
+
+struct Ending {
+  int status;
+  std::string printed;
+};
+
+void PrintTo(const Ending& ending, std::ostream* stream) {
+  *stream << "status " << ending.status << " after:\n" << ending.printed;
+}
+
+template <class... Parts>
+auto ends(int status, const Parts&... parts) {
+  return AllOf(testing::Field(&Ending::status, status),
+               testing::Field(&Ending::printed, HasSubstr(parts))...);
+}
+
+Words split(const std::string& text, char separator) {
+  std::istringstream stream(text);
+  Words parts;
+  for (std::string part; std::getline(stream, part, separator);) parts.push_back(part);
+  return parts;
+}
+
+Ending execute(const Words& command) {
+  Process process(command);
+  const int status = *process.wait(kNever);
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, process.output()};
+}
+
+Ending perforate(Words words) {
+  words.insert(words.begin(), PERFORATE_PROGRAM);
+  return execute(words);
+}
+
+class Command : public testing::Test {
+ protected:
+  Command() {
+    const fs::path folder = scratch.path() / "it's a \"folder\", $HOME é";
+    fs::create_directories(folder / "train");
+    fs::current_path(folder);
+    save_picture("train/a.png", sample_picture(200, 150, 1).view());
+    save_picture("train/b.png", sample_picture(61, 47, 2).view());
+  }
+  ~Command() override { fs::current_path(previous_folder); }
+
+  static std::string pipeline(const std::string& code) {
+    replace_file("pipeline.cpp", kPreamble + code);
+    return fs::absolute("pipeline.cpp");
+  }
+
+  // The statement stands on line 6, and the value on line 9.
+  static std::string copying(const std::string& statement,
+                             const std::string& value = "in(x, y, c)") {
+    return pipeline("void copy(const pf::Image<float>& in, pf::Image<float>& out) {\n" + statement +
+                    "\nfor (auto [x, y] : pf::each(out, \"copy\"))\n"
+                    "for (int c : pf::channels(out))\n"
+                    "out(x, y, c) = " +
+                    value + ";\n}\n");
+  }
+
+  // Builds the source with g++ and returns its results on the training images.
+  static Words results_outside(const std::string& source, const std::string& name) {
+    replace_file("driver.cpp", std::string(kPreamble) + kDriver);
+    const std::string include = PERFORATE_SOURCE_DIR "/runtime/include";
+    EXPECT_THAT(
+        execute({"g++", "-std=c++20", "-O1", "-I", include, source, "driver.cpp", "-o", name}),
+        ends(0, ""));
+    Words results;
+    for (const ImageFile& image : find_images("train")) {
+      Picture input = load_picture(image.path);
+      replace_file("input.raw", {reinterpret_cast<const char*>(input.row(0, 0)),
+                                 3 * sizeof(float) * image.pixels});
+      results.push_back(name + image.path.stem().string() + ".pfm");
+      EXPECT_THAT(execute({"./" + name, std::to_string(input.width()),
+                           std::to_string(input.height()), "input.raw", results.back()}),
+                  ends(0, ""));
+    }
+    return results;
+  }
+
+  fs::path previous_folder = fs::current_path();
+  ScratchFolder scratch;
+};
+
+TEST_F(Command, AVariantBuiltWithGccHasTheErrorThatParetoCsvClaims) {
+  ASSERT_THAT(
+      perforate({pipeline(kSmoothing), "--train", "train", "--test", "train", "--space", "grid",
+                 "--population", "3", "--generations", "1", "--max-error", "3", "--budget", "400"}),
+      ends(0, "exact", "best.cpp"));
+  const fs::path out = "perforate-out/pipeline";
+  const Words rows = split(read_file(out / "pareto.csv"), '\n');
+  ASSERT_GE(rows.size(), 3);
+  EXPECT_EQ(rows[0],
+            "variant,speedup,speedup_over_exact,time_ms,error,error_worst,test_speedup,test_error,"
+            "schedule");
+  EXPECT_THAT(rows[1], testing::StartsWith("exact,"));
+  EXPECT_EQ(split(read_file(out / "evaluations.csv"), '\n').size(), 1 + 1 + 3);
+
+  const Words fastest = split(rows.back(), ',');
+  const fs::path stem = out / "variants" / fastest[0];
+  const Words expected = results_outside("pipeline.cpp", "as_written");
+  const Words actual = results_outside(stem.string() + ".cpp", "variant");
+  const double first = std::stod(perforate({"compare", expected[0], actual[0]}).printed);
+  const double second = std::stod(perforate({"compare", expected[1], actual[1]}).printed);
+  EXPECT_GT(first, 0.01);
+  EXPECT_NEAR(std::stod(fastest[4]), (first + second) / 2, 1e-3);
+  EXPECT_NEAR(std::stod(fastest[5]), std::max(first, second), 1e-3);
+  EXPECT_EQ(fastest[7], fastest[4]);
+
+  std::string best;
+  for (std::size_t row = 1; row < rows.size(); ++row)
+    if (const Words cells = split(rows[row], ','); std::stod(cells[4]) <= 3) best = cells[0];
+  EXPECT_EQ(read_file(out / "best.cpp"), read_file(out / "variants" / (best + ".cpp")));
+
+  ASSERT_THAT(perforate({"run", "pipeline.cpp", "--schedule", stem.string() + ".toml",
+                         "train/a.png", "run.pfm"}),
+              ends(0, "a pipeline may print"));
+  EXPECT_LT(std::stod(perforate({"compare", "run.pfm", actual[0]}).printed), 1e-3);
+}
+
+TEST_F(Command, TunesAnIntegerPipelineThatShrinksToGreyAndHasAHeaderAndAMain) {
+  replace_file("weights.hpp", "constexpr int kGain = GAIN;\n");
+  const std::string source = pipeline(R"(#include "weights.hpp"
+void shrink(const pf::Image<unsigned char>& in, pf::Image<unsigned short>& out) {
+  out.resize(in.width() / 2, in.height() / 2, 1);
+  for (auto [x, y] : pf::each(out, "green")) out(x, y, 0) = kGain * in(2 * x, 2 * y, 1);
+}
+int defined_elsewhere();
+int main() { return defined_elsewhere(); }
+)");
+  ASSERT_THAT(perforate({"run", source, "train/b.png", "grey.png", "--", "-DGAIN=257"}),
+              ends(0, ""));
+  Picture grey = load_picture("grey.png");
+  ASSERT_EQ(grey.width(), 30);
+  EXPECT_EQ(grey.row(3, 0)[5], sample_picture(61, 47, 2).row(6, 1)[10]);
+
+  ASSERT_THAT(perforate({source, "--train", "train", "--out", "out", "--generations", "0",
+                         "--metric", "ssim", "--budget", "400", "--", "-DGAIN=257"}),
+              ends(0, "1 - SSIM"));
+  const Words exact = split(split(read_file("out/pareto.csv"), '\n').at(1), ',');
+  EXPECT_EQ(std::stod(exact.at(4)), 0);
+  EXPECT_EQ(exact.at(7), "");
+}
+
+TEST_F(Command, ASearchOutlivesSchedulesThatCrashOrYieldNan) {
+  // Loop perforation leaves zeros behind, which this pipeline cannot bear.
+  const std::string source = pipeline(R"(
+void brittle(const pf::Image<float>& in, pf::Image<float>& out) {
+  pf::Image<float> lifted(in.width(), in.height(), 3);
+  for (auto [x, y] : pf::each(lifted, "=lift"))
+    for (int c : pf::channels(lifted)) lifted(x, y, c) = in(x, y, c) + 1;
+  if (lifted(0, 1, 0) == 0) std::abort();
+  for (int y = 0; y < in.height(); ++y)
+    for (int x = 0; x < in.width(); ++x) out(x, y, 0) = lifted(x, y, 0) / lifted(x, y, 1);
+}
+)");
+  ASSERT_THAT(perforate({source, "--train", "train", "--out", "out", "--space", "loop",
+                         "--generations", "1", "--budget", "400"}),
+              ends(0, "exact"));
+  EXPECT_THAT(
+      read_file("out/evaluations.csv"),
+      AllOf(HasSubstr(",crashed (Aborted)"), HasSubstr(",produced NaN"), HasSubstr("'=lift")));
+}
+
+TEST_F(Command, AFaultyPipelineIsReportedPlainly) {
+  const auto run = [](const std::string& source) {
+    return perforate({"run", source, "train/b.png", "out.png"});
+  };
+  EXPECT_THAT(run(copying("", "in(x + 1, y, c)")), ends(1, "pipeline.cpp:9", "clamped"));
+  EXPECT_THAT(run(copying("throw std::runtime_error(\"no luck\");")), ends(1, "threw", "no luck"));
+  EXPECT_THAT(run(copying("std::fputs(\"giving up\", stderr); std::exit(7);")),
+              ends(1, "exited with status 7", "giving up"));
+  EXPECT_FALSE(fs::exists("out.png"));
+}
+
+TEST_F(Command, ABudgetTooShortToCompileSaysSo) {
+  EXPECT_THAT(perforate({copying(""), "--train", "train", "--budget", "0.01"}),
+              ends(1, "--budget", "try"));
+}
+
+TEST_F(Command, BadInputNamesItsCause) {
+  fs::create_directory("empty");
+  const std::string good = copying("");
+  EXPECT_THAT(perforate({good, "--train", "nowhere"}), ends(1, "nowhere", "No such file"));
+  EXPECT_THAT(perforate({good, "--train", "empty"}), ends(1, "no usable image in empty"));
+  EXPECT_THAT(perforate({good, "--train", "train", "--test", "empty"}), ends(1, "empty"));
+  EXPECT_THAT(perforate({good, "--train", "train", "--out", good}), ends(1, "cannot write"));
+  EXPECT_THAT(perforate({"missing.cpp", "--train", "train"}), ends(1, "missing.cpp"));
+  EXPECT_THAT(perforate({"run", good, "train/b.png", "b.png", "--cxx", "no-such-compiler"}),
+              ends(1, "cannot start no-such-compiler"));
+  EXPECT_THAT(perforate({"run", good, "train/b.png", "b.webp"}), ends(1, "b.webp", ".png"));
+  EXPECT_THAT(perforate({"compare", "train/a.png", "train/b.png"}), ends(1, "200x150", "61x47"));
+  replace_file("wrong.toml", "format = 1\n[stage.kopy]\nsample = \"grid\"\n");
+  EXPECT_THAT(perforate({"emit", good, "--schedule", "wrong.toml", "-o", "v.cpp"}),
+              ends(1, "wrong.toml:2", "kopy"));
+  EXPECT_FALSE(fs::exists("v.cpp"));
+
+  EXPECT_THAT(perforate({"stages", copying("oops;")}), ends(1, "pipeline.cpp:6", "undeclared"));
+  EXPECT_THAT(perforate({"stages", pipeline("int nothing;")}), ends(1, "entry"));
+  EXPECT_THAT(
+      perforate({"stages", pipeline("void f(const pf::Image<float>&, pf::Image<float>&) {}")}),
+      ends(1, "stage"));
+  EXPECT_THAT(perforate({"stages",
+                         copying("for (auto [x, y] : pf::each(out, \"copy\")) out(x, y, 0) = 0;")}),
+              ends(1, "copy"));
+}
+
+TEST_F(Command, NeverOverwritesItsOwnInput) {
+  const std::string source = copying("");
+  const std::string before = read_file(source);
+  EXPECT_THAT(perforate({"emit", source, "-o", "./pipeline.cpp"}), ends(1, "is an input"));
+  EXPECT_THAT(perforate({"run", source, "train/b.png", "train/b.png"}), ends(1, "is an input"));
+  EXPECT_EQ(read_file(source), before);
+}
+
+TEST_F(Command, StagesSaysWhatALoopMayTakeOrWhyNot) {
+  EXPECT_THAT(perforate({"stages", copying("")}), ends(0, "copy: stage", "grid", "multilinear"));
+  EXPECT_THAT(perforate({"stages", copying("", "out.clamped(x - 1, y, c) + in(x, y, c)")}),
+              ends(0, "stays exact", "pipeline.cpp:9"));
+}
+
+TEST_F(Command, UsageMistakesEndWithStatusTwo) {
+  EXPECT_THAT(perforate({}), ends(2, "--train"));
+  EXPECT_THAT(perforate({"p.cpp"}), ends(2, "--train"));
+  EXPECT_THAT(perforate({"emit", "p.cpp"}), ends(2, "--output"));
+  for (const Words& flag : {Words{"--budget", "-1"},
+                            {"--budget", "nan"},
+                            {"--metric", "psnr"},
+                            {"--space", "all"},
+                            {"--threads", "0"},
+                            {"--seed", "-1"},
+                            {"--colour", "red"}})
+    EXPECT_THAT(perforate({"p.cpp", "--train", "train", flag[0], flag[1]}), ends(2, flag[0]));
+  EXPECT_THAT(perforate({"--help"}), ends(0, "--max-error", "compare"));
+  EXPECT_THAT(perforate({"--version"}), ends(0, "perforate 0."));
+}
+
+TEST_F(Command, TreeTakesWeightsAndRefusesNegativeOnesAsInput) {
+  EXPECT_THAT(perforate({"tree", "1", "2", "1", "--json"}), ends(0, "\"ops\""));
+  EXPECT_THAT(perforate({"tree", "-1", "4", "-1"}), ends(1, "negative"));
+}
+
+TEST_F(Command, AnInterruptedPipelineThatHangsLeavesNoScratchFiles) {
+  fs::create_directory("scratch");
+  // The worker's parent is perforate, so this is Ctrl-C at a known moment.
+  const std::string source = copying("kill(getppid(), SIGINT); for (;;) pause();");
+  replace_file(source, "#include <signal.h>\n#include <unistd.h>\n" + read_file(source));
+  EXPECT_THAT(execute({"env", "TMPDIR=scratch", PERFORATE_PROGRAM, "run", source, "train/b.png",
+                       "out.png"}),
+              ends(130, "interrupted"));
+  EXPECT_TRUE(fs::is_empty("scratch"));
+}
+
+}  // namespace
+}  // namespace perforate::tuner

@@ -1,0 +1,189 @@
+#include <gmock/gmock.h>
+#include <lcms2.h>
+#include <stb/stb_image_write.h>
+
+#include "tuner/images/load.hpp"
+#include "tuner/images/save.hpp"
+#include "tuner/metrics/metric.hpp"
+#include "tuner/system/files.hpp"
+#include "tuner/tests/helpers.hpp"
+
+namespace perforate::tuner {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::string_literals;
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::Not;
+
+double distance(const Picture& a, const Picture& b) {
+  return mean_error(Metric::lab, prepare_reference(Metric::lab, a.view()).view(), b.view());
+}
+
+class ImageFiles : public testing::Test {
+ protected:
+  fs::path write(const std::string& name, const std::string& content) {
+    fs::create_directories((folder / name).parent_path());
+    replace_file(folder / name, content);
+    return folder / name;
+  }
+
+  std::string encoded(const std::string& extension) {
+    const fs::path file = folder / (".encoded" + extension);
+    const std::vector<unsigned char> bytes = to_bytes(picture.view());
+    if (extension == ".bmp")
+      stbi_write_bmp(file.c_str(), picture.width(), picture.height(), 3, bytes.data());
+    else if (extension == ".tga")
+      stbi_write_tga(file.c_str(), picture.width(), picture.height(), 3, bytes.data());
+    else
+      save_picture(file, picture.view());
+    return read_file(file);
+  }
+
+  fs::path jpeg_with_segment(char marker, const std::string& content) {
+    const std::size_t length = content.size() + 2;
+    const std::string header = {'\xFF', marker, static_cast<char>(length >> 8),
+                                static_cast<char>(length)};
+    return write("tagged.jpg", encoded(".jpg").insert(2, header + content));
+  }
+
+  std::string refusal(const std::string& name, const std::string& content) {
+    return refusal_of([&] { load_picture(write(name, content)); });
+  }
+
+  ScratchFolder scratch;
+  fs::path folder = scratch.path();
+  Picture picture = sample_picture(37, 22);
+};
+
+TEST_F(ImageFiles, LosslessFormatsComeBackEqualAndTruncatedOnesAreRefused) {
+  for (const std::string extension : {".png", ".pfm", ".bmp", ".tga", ".jpg"}) {
+    const std::string file = encoded(extension);
+    EXPECT_LE(distance(picture, load_picture(write("whole" + extension, file))),
+              extension == ".jpg" ? 4 : 0);
+    for (const std::size_t size : {file.size() / 2, file.size() - 5})
+      EXPECT_THAT(refusal("cut" + extension, file.substr(0, size)), HasSubstr("truncated"));
+  }
+}
+
+TEST_F(ImageFiles, PnmKeepsItsDepthAndItsMaximum) {
+  EXPECT_FLOAT_EQ(load_picture(write("a.pgm", "P5 1 1 65535\n\x12\x34")).row(0, 2)[0],
+                  0x1234 / 65535.0);
+  EXPECT_FLOAT_EQ(load_picture(write("b.pgm", "P5\n# note\n1 1\n1023\n\x03\xFF")).row(0, 0)[0], 1);
+  EXPECT_FLOAT_EQ(load_picture(write("c.ppm", "P3\r\n1 1\r\n10\r\n1 2 5\r\n")).row(0, 2)[0], 0.5);
+}
+
+TEST_F(ImageFiles, PfmRowsRunUpwardsInEitherByteOrder) {
+  Picture big = load_picture(write("big.pfm", "Pf\n1 2\n1.0\n\x40\0\0\0\xBF\0\0\0"s));
+  EXPECT_EQ(big.row(0, 0)[0], -0.5f);
+  EXPECT_EQ(big.row(1, 1)[0], 2);
+}
+
+TEST_F(ImageFiles, EveryExifOrientationIsApplied) {
+  Picture stored = load_picture(write("plain.jpg", encoded(".jpg")));
+  // Where the upright picture's pixel (1, 2) is stored.
+  const int sources[][2] = {{1, 2}, {35, 2}, {35, 19}, {1, 19}, {2, 1}, {2, 20}, {34, 20}, {34, 1}};
+  for (char orientation = 1; orientation <= 8; ++orientation) {
+    const std::string exif =
+        "Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0"s + orientation + "\0\0\0\0\0\0"s;
+    Picture upright = load_picture(jpeg_with_segment('\xE1', exif));
+    const auto [x, y] = sources[orientation - 1];
+    EXPECT_EQ(upright.width(), orientation < 5 ? 37 : 22);
+    for (int c = 0; c < 3; ++c) EXPECT_EQ(upright.row(2, c)[1], stored.row(y, c)[x]);
+  }
+}
+
+TEST_F(ImageFiles, AnEmbeddedProfileIsConvertedToSrgb) {
+  cmsToneCurve* linear = cmsBuildGamma(nullptr, 1);
+  cmsToneCurve* curves[] = {linear, linear, linear};
+  const cmsCIExyY white = {0.3127, 0.3290, 1};
+  const cmsCIExyYTRIPLE primaries = {{0.64, 0.33, 1}, {0.30, 0.60, 1}, {0.15, 0.06, 1}};
+  for (int y = 0; y < picture.height(); ++y) std::fill_n(picture.row(y, 0), 3 * 37, 0.2f);
+  for (cmsHPROFILE profile :
+       {cmsCreateRGBProfile(&white, &primaries, curves), cmsCreateGrayProfile(&white, linear)}) {
+    std::string bytes(4096, '\0');
+    cmsUInt32Number size = bytes.size();
+    ASSERT_TRUE(cmsSaveProfileToMem(profile, bytes.data(), &size));
+    cmsCloseProfile(profile);
+    Picture loaded =
+        load_picture(jpeg_with_segment('\xE2', "ICC_PROFILE\0\1\1"s + bytes.substr(0, size)));
+    for (int c = 0; c < 3; ++c)
+      EXPECT_NEAR(loaded.row(9, c)[9], 1.055 * std::pow(0.2, 1 / 2.4) - 0.055, 0.01);
+  }
+  cmsFreeToneCurve(linear);
+}
+
+TEST_F(ImageFiles, UnreadableFormatsAreNamedWhateverTheExtension) {
+  EXPECT_THAT(refusal("a.jpg", "\0\0\0\x18"s + "ftypheic"),
+              AllOf(HasSubstr("a.jpg"), HasSubstr("HEIC"), HasSubstr("convert")));
+  EXPECT_THAT(refusal("b.png", "RIFF1234WEBPVP8 "), HasSubstr("WebP"));
+  EXPECT_THAT(refusal("c.avif", "\0\0\0\x18"s + "ftypavif"), HasSubstr("AVIF"));
+  EXPECT_THAT(refusal("d.tif", "II*\0\x08\0\0\0"s), HasSubstr("TIFF"));
+  EXPECT_THAT(refusal("e.NEF", "MM\0*\0\0\0\x08"s), HasSubstr("camera raw"));
+  EXPECT_THAT(refusal("f.png", ""), HasSubstr("is empty"));
+}
+
+TEST_F(ImageFiles, TheSizeLimitIsCheckedBeforeDecoding) {
+  EXPECT_THAT(refusal("huge.ppm", "P6 100000 100000 255\n"), HasSubstr("250 megapixels"));
+  EXPECT_THAT(refusal("huge.png", encoded(".png").replace(16, 8, "\0\1\0\0\0\1\0\0"s)),
+              HasSubstr("65536x65536, over the limit"));
+}
+
+TEST_F(ImageFiles, AFolderIsSearchedAsPeopleKeepIt) {
+  const std::vector<fs::path> expected = {write("A.JPG", encoded(".jpg")),
+                                          write("really a png.jpg", encoded(".png")),
+                                          write("été, \"2020\"/it's", encoded(".bmp"))};
+  for (const char* clutter : {".DS_Store", "._A.JPG", "Thumbs.db", "notes.txt"})
+    write(clutter, "P5 is not a header, nor is BM");
+  write(".thumbnails/A.png", encoded(".png"));
+  write("phone.heic", "\0\0\0\x18"s + "ftypheic");
+
+  testing::internal::CaptureStderr();
+  std::vector<fs::path> found;
+  for (const ImageFile& image : find_images(folder)) found.push_back(image.path);
+  EXPECT_THAT(testing::internal::GetCapturedStderr(),
+              AllOf(HasSubstr("phone.heic"), Not(HasSubstr("._A")), Not(HasSubstr("notes"))));
+  EXPECT_EQ(found, expected);
+}
+
+class SampleFiles : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (!fs::exists(samples)) GTEST_SKIP() << "no sample files in " << samples;
+  }
+
+  fs::path samples = fs::path(PERFORATE_SOURCE_DIR) / "../shared/data/formats";
+};
+
+TEST_F(SampleFiles, AllOfPngSuiteLoadsAndInterlacingChangesNothing) {
+  const std::vector<ImageFile> images = find_images(samples / "pngsuite");
+  EXPECT_EQ(images.size(), 161);
+  for (const ImageFile& image : images) {
+    const Picture picture = load_picture(image.path);
+    std::string name = image.path.filename();
+    if (!name.starts_with("basi")) continue;
+    name[3] = 'n';
+    EXPECT_EQ(distance(picture, load_picture(samples / "pngsuite" / name)), 0) << name;
+  }
+  const float deep = 255 * load_picture(samples / "pngsuite/basn0g16.png").row(3, 0)[5];
+  EXPECT_GT(std::abs(deep - std::round(deep)), 0.01);
+}
+
+TEST_F(SampleFiles, JpegsLoadOrAreNamed) {
+  const Picture upright = load_picture(samples / "exif/Landscape_1.jpg");
+  for (const ImageFile& image : find_images(samples / "exif"))
+    EXPECT_LT(distance(upright, load_picture(image.path)), 3) << image.path;
+  EXPECT_EQ(find_images(samples / "jpeg").size(), 6);
+  EXPECT_THAT(refusal_of([&] { load_picture(samples / "jpeg/monkey12.jpg"); }),
+              HasSubstr("12-bit"));
+  EXPECT_THAT(refusal_of([&] { load_picture(samples / "jpeg/testimgari.jpg"); }),
+              HasSubstr("arithmetic"));
+  // The sample is red at its top left.
+  Picture cmyk = load_picture(samples / "jpeg/pil_sample_cmyk.jpg");
+  EXPECT_GT(cmyk.row(0, 0)[0], 0.9);
+  EXPECT_LT(cmyk.row(0, 1)[0], 0.2);
+}
+
+}  // namespace
+}  // namespace perforate::tuner

@@ -1,0 +1,110 @@
+#include "tuner/tuning/builder.hpp"
+
+#include <tbb/info.h>
+#include <tbb/task_group.h>
+
+#include <algorithm>
+#include <atomic>
+#include <functional>
+
+#include "tuner/system/clock.hpp"
+
+namespace perforate::tuner {
+namespace {
+
+// Each compiler takes several hundred megabytes.
+constexpr int kMostCompilers = 8;
+
+void run_in_order(const std::vector<std::function<void()>>& tasks) {
+  std::atomic<std::size_t> next = 0;
+  tbb::task_group lanes;
+  for (int lane = 0; lane < Builder::parallel_compiles(); ++lane)
+    lanes.run([&] {
+      for (std::size_t task = next++; task < tasks.size(); task = next++) {
+        if (tbb::is_current_task_group_canceling()) return;
+        tasks[task]();
+      }
+    });
+  lanes.wait();
+}
+
+}  // namespace
+
+Builder::Builder(const transforms::Compiler& compiler, const BuildOptions& options,
+                 const std::filesystem::path& scratch)
+    : compiler_(compiler),
+      toolchain_(options.compiler, options.parse, compiler.entry(), options.threads, scratch) {
+  emit_options_.threads = options.threads;
+}
+
+int Builder::parallel_compiles() {
+  return std::min(tbb::info::default_concurrency(), kMostCompilers);
+}
+
+std::string Builder::emit(const transforms::Schedule& schedule) {
+  const std::lock_guard lock(compiler_in_use_);
+  return compiler_.emit(schedule, emit_options_).source;
+}
+
+BuiltVariant Builder::build(const transforms::Schedule& schedule, double deadline) {
+  BuiltVariant variant;
+  variant.schedule = schedule;
+  throw_if_interrupted();
+  const double start = now();
+  if (start >= deadline) return variant;
+  try {
+    variant.source = emit(schedule);
+    variant.emit_seconds = now() - start;
+    variant.module = toolchain_.compile_variant(variant.source, ModuleKind::plain, deadline);
+    variant.compile_seconds = now() - start - variant.emit_seconds;
+  } catch (const UserError& refusal) {
+    variant.failure = refusal.what();
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const std::exception& fault) {  // one schedule must not cost the whole search
+    variant.failure = std::string("internal error: ") + fault.what();
+  }
+  return variant;
+}
+
+Groundwork Builder::build_groundwork(double deadline, double optional_deadline) {
+  Groundwork built;
+  std::string searchable_failure;
+  std::vector<std::function<void()>> tasks = {
+      [&] { built.as_written = toolchain_.compile_pipeline(ModuleKind::plain, deadline); },
+      [&] { built.exact = build(transforms::Schedule(compiler_.loops().size()), deadline); },
+      [&] {
+        built.bounds_checked =
+            toolchain_.compile_pipeline(ModuleKind::bounds_checked, optional_deadline);
+      }};
+  // It takes longest, so it starts first, unless it would keep the essential ones waiting.
+  tasks.insert(parallel_compiles() > 1 ? tasks.begin() : tasks.end(), [&] {
+    std::unique_lock lock(compiler_in_use_);
+    const std::string source = compiler_.emit_searchable(emit_options_);
+    lock.unlock();
+    try {
+      built.searchable =
+          toolchain_.compile_variant(source, ModuleKind::searchable, optional_deadline);
+    } catch (const UserError& refusal) {
+      searchable_failure = refusal.what();
+    }
+  });
+  run_in_order(tasks);
+  // Only now is it clear that the pipeline itself compiles, and that the fault is ours.
+  for (const std::string& failure : {built.exact.failure, searchable_failure})
+    if (!failure.empty())
+      throw std::logic_error("the pipeline compiles, but what was made of it does not\n" + failure);
+  return built;
+}
+
+std::vector<BuiltVariant> Builder::build(const std::vector<transforms::Schedule>& schedules,
+                                         double deadline) {
+  std::vector<BuiltVariant> variants(schedules.size());
+  std::vector<std::function<void()>> tasks(schedules.size());
+  for (std::size_t i = 0; i < schedules.size(); ++i)
+    tasks[i] = [&, i] { variants[i] = build(schedules[i], deadline); };
+  run_in_order(tasks);
+  return variants;
+}
+
+}  // namespace perforate::tuner

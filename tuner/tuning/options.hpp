@@ -1,0 +1,33 @@
+// What the user asks of a run.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "frontend/options.hpp"
+#include "tuner/metrics/metric.hpp"
+#include "tuner/search/search.hpp"
+
+namespace perforate::tuner {
+
+// All that it takes to build and run a pipeline.
+struct BuildOptions {
+  frontend::ParseOptions parse;
+  std::string compiler = "clang++-19";
+  int threads = 1;
+  std::filesystem::path worker_program;
+};
+
+struct TuneOptions {
+  std::filesystem::path train;
+  std::filesystem::path test;  // may be empty
+  std::filesystem::path out;
+  double budget = 120;
+  SpaceKind space = SpaceKind::full;
+  Metric metric = Metric::lab;
+  std::optional<double> max_error;
+  SearchOptions search;  // its scale follows from the two above
+};
+
+}  // namespace perforate::tuner

@@ -1,0 +1,30 @@
+// From measured finalists and the search's trials to the results of a run.
+#pragma once
+
+#include "tuner/report/results.hpp"
+#include "tuner/search/trial.hpp"
+#include "tuner/tuning/builder.hpp"
+
+namespace perforate::tuner {
+
+struct Finalist {
+  BuiltVariant variant;
+  Figures train;
+  std::optional<Figures> test;
+
+  const std::string& failure() const {
+    return test && train.failure.empty() ? test->failure : train.failure;
+  }
+};
+
+// Indices of the exact finalist, which is the first, and of those that no other beats, by rising
+// error.
+std::vector<int> frontier_of(const std::vector<Finalist>& finalists);
+
+// Fills in the frontier, the best point and the evaluations.
+void compile_standings(Results& results, const std::vector<Finalist>& finalists,
+                       const std::vector<Trial>& trials,
+                       const std::vector<transforms::LoopChoices>& loops,
+                       std::optional<double> max_error);
+
+}  // namespace perforate::tuner
