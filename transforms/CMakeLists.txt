@@ -7,7 +7,8 @@ add_library(perforate_transforms STATIC
   passes/congruence.cpp passes/containers.cpp passes/continues.cpp passes/coverage.cpp
   passes/indices.cpp passes/merge_taps.cpp passes/reads.cpp passes/storage.cpp passes/uniformity.cpp
   passes/weighted_sums.cpp
-  emit/lane_loop.cpp emit/plans.cpp emit/stage.cpp emit/strip_body.cpp emit/variant_file.cpp)
+  emit/lane_loop.cpp emit/plans.cpp emit/read_binder.cpp emit/set_up.cpp emit/stage.cpp
+  emit/strip_body.cpp emit/variant_file.cpp)
 target_link_libraries(perforate_transforms
   PUBLIC perforate_frontend Perforate::runtime
   PRIVATE fmt::fmt tomlplusplus::tomlplusplus ${Z3_LIBRARY})

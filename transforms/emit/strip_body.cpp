@@ -1,6 +1,7 @@
 #include "transforms/emit/strip_body.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -95,6 +96,21 @@ class Emitter {
 
 }  // namespace
 
-std::string emit_strip_body(StripContext context) { return Emitter(context).body(); }
+std::string emit_body(const SetUp& set_up, StripContext context, bool scattered) {
+  const StageBody& stage = context.stage;
+  context.scattered = scattered;
+  std::string code = fmt::format("[&, {}](const {}& {}) {}{{\n", fmt::join(set_up.captures, ", "),
+                                 context.plans.qualified("Tile"), context.tile,
+                                 stage.calls_helpers ? "__attribute__((flatten)) " : "");
+  for (const auto& [view, key] : set_up.views)
+    code += fmt::format("const auto {} = {}[{}];\n", view, context.tile, key);
+  code += fmt::format("for (const {} {} : {}) {{\n", context.plans.qualified("Strip"),
+                      context.strip, context.tile);
+  for (std::size_t axis = 1; axis < stage.coordinates.size(); ++axis)
+    code += fmt::format(
+        "[[maybe_unused]] const int {} = {};\n", stage.variables[stage.coordinates[axis]].name,
+        axis == 1 ? context.strip + ".y" : fmt::format("{}.origin[{}]", context.tile, axis));
+  return code + Emitter(context).body() + "}\n}";
+}
 
 }  // namespace perforate::transforms
