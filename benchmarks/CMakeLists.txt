@@ -1,2 +1,3 @@
 add_subdirectory(costs)
+add_subdirectory(peers)
 add_subdirectory(trees)
