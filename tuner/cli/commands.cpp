@@ -4,11 +4,11 @@
 
 #include <cmath>
 
+#include "transforms/compiler.hpp"
 #include "tuner/evaluation/training_set.hpp"
 #include "tuner/images/save.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/files.hpp"
-#include "tuner/tuning/builder.hpp"
 
 namespace perforate::tuner {
 namespace fs = std::filesystem;
@@ -62,6 +62,14 @@ void refuse_to_overwrite(const fs::path& output, const std::vector<fs::path>& in
       throw UserError(output.string() + " is an input of this command; choose another name");
 }
 
+transforms::Variant variant_for(const transforms::Compiler& compiler, const BuildOptions& build,
+                                const fs::path& schedule) {
+  transforms::EmitOptions options;
+  options.threads = build.threads;
+  if (schedule.empty()) return compiler.emit(Schedule(compiler.loops().size()), options);
+  return compiler.emit(transforms::read_schedule(schedule, compiler.loops()), options);
+}
+
 }  // namespace
 
 void show_stages(const BuildOptions& build) {
@@ -78,12 +86,7 @@ void emit_variant(const BuildOptions& build, const fs::path& schedule, const fs:
   const transforms::Compiler compiler(build.parse);
   refuse_to_overwrite(output, compiler.source_files());
   refuse_to_overwrite(output, {schedule});
-  transforms::EmitOptions options;
-  options.threads = build.threads;
-  const transforms::Variant variant =
-      compiler.emit(schedule.empty() ? Schedule(compiler.loops().size())
-                                     : transforms::read_schedule(schedule, compiler.loops()),
-                    options);
+  const transforms::Variant variant = variant_for(compiler, build, schedule);
   replace_file(output, variant.source);
   if (explain)
     for (const std::string& line : variant.explanations) fmt::print("{}\n", line);
@@ -96,15 +99,14 @@ void run_pipeline(const BuildOptions& build, const fs::path& schedule, const fs:
   const Picture picture = load_picture(input);
   const transforms::Compiler compiler(build.parse);
   const ScratchFolder scratch;
-  Builder builder(compiler, build, scratch.path());
-  Toolchain& toolchain = builder.toolchain();
+  Toolchain toolchain(build.compiler, build.parse, compiler.entry(), build.threads, scratch.path());
 
   Request request;
   request.use = Use::keep_as_output;
   if (schedule.empty()) {
     request.module = *toolchain.compile_pipeline(ModuleKind::plain, kNever);
   } else {
-    const std::string source = builder.emit(transforms::read_schedule(schedule, compiler.loops()));
+    const std::string source = variant_for(compiler, build, schedule).source;
     request.module = *toolchain.compile_variant(source, ModuleKind::plain, kNever);
   }
   {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "tuner/evaluation/module_adapter_text.hpp"
 #include "tuner/evaluation/protocol.hpp"
 #include "tuner/system/files.hpp"
@@ -10,6 +12,12 @@
 namespace perforate::tuner {
 namespace fs = std::filesystem;
 namespace {
+
+constexpr const char* kPreamble = "preamble.hpp";
+
+bool forces_include(const std::string& flag) {
+  return flag.starts_with("-include") || flag.starts_with("--include");
+}
 
 std::string line_directive(const std::string& file) {
   std::string escaped;
@@ -35,13 +43,38 @@ Toolchain::Toolchain(std::string compiler, frontend::ParseOptions parse, fronten
       threads_(threads),
       scratch_(std::move(scratch)) {}
 
+std::vector<std::string> Toolchain::command_for(const std::vector<std::string>& files) const {
+  std::vector<std::string> command = {compiler_, "-std=c++20", "-O3", "-march=native", "-w"};
+  command.insert(command.end(), {"-fPIC", "-fvisibility=hidden", "-ffunction-sections"});
+  command.insert(command.end(), {"-I", parse_.runtime_include.string(), "-iquote",
+                                 fs::absolute(parse_.pipeline).parent_path().string()});
+  command.insert(command.end(), files.begin(), files.end());
+  command.insert(command.end(), parse_.flags.begin(), parse_.flags.end());
+  return command;
+}
+
+// Every variant begins with this include. Both compilers look for a .gch beside a forced header.
+void Toolchain::precompile_runtime(double deadline) {
+  const std::string header = (scratch_ / kPreamble).string();
+  replace_file(header, "#include <perforate/lowered.hpp>\n");
+  Process compiler(command_for({"-c", header, "-o", header + ".gch"}));
+  precompiled_ = compiler.wait(deadline) == 0;
+}
+
 std::optional<ModuleId> Toolchain::compile_pipeline(ModuleKind kind, double deadline) {
-  return compile(read_file(parse_.pipeline), parse_.pipeline.string(), kind, deadline);
+  std::vector<std::string> flags;
+  if (kind == ModuleKind::bounds_checked) flags = {"-O1", "-DPERFORATE_CHECK_BOUNDS"};
+  return compile(read_file(parse_.pipeline), parse_.pipeline.string(), kind, flags, deadline);
 }
 
 std::optional<ModuleId> Toolchain::compile_variant(const std::string& source, ModuleKind kind,
                                                    double deadline) {
-  return compile(source, "the variant of " + parse_.pipeline.string(), kind, deadline);
+  std::vector<std::string> flags;
+  // The user's own forced includes would have to come first, which a precompiled header forbids.
+  if (precompiled_ && std::ranges::none_of(parse_.flags, forces_include))
+    flags = {"-include", (scratch_ / kPreamble).string()};
+  if (threads_ > 1) flags.emplace_back("-ltbb");
+  return compile(source, "the variant of " + parse_.pipeline.string(), kind, flags, deadline);
 }
 
 // The call stands in the entry's own translation unit, the only one that knows its defaults.
@@ -61,7 +94,9 @@ extern "C" __attribute__((visibility("default"))) void {3}(perforate_tuning::Mod
 }
 
 std::optional<ModuleId> Toolchain::compile(const std::string& source, const std::string& name,
-                                           ModuleKind kind, double deadline) {
+                                           ModuleKind kind,
+                                           const std::vector<std::string>& further_flags,
+                                           double deadline) {
   const ModuleId id = next_id_++;
   const fs::path module = module_file(scratch_, id);
   const fs::path unit = fs::path(module).replace_extension(".cpp");
@@ -71,24 +106,9 @@ std::optional<ModuleId> Toolchain::compile(const std::string& source, const std:
                            export_of_entry(kind)));
 
   // Unused sections go, so that a main() in the pipeline's file needs none of its libraries.
-  std::vector<std::string> command = {compiler_,
-                                      "-std=c++20",
-                                      "-O3",
-                                      "-march=native",
-                                      "-w",
-                                      "-shared",
-                                      "-fPIC",
-                                      "-fvisibility=hidden",
-                                      "-ffunction-sections",
-                                      "-Wl,--gc-sections",
-                                      "-Wl,-Bsymbolic"};
-  command.insert(command.end(), {"-I", parse_.runtime_include.string(), "-iquote",
-                                 fs::absolute(parse_.pipeline).parent_path().string(),
-                                 unit.string(), "-o", module.string()});
-  command.insert(command.end(), parse_.flags.begin(), parse_.flags.end());
-  if (threads_ > 1) command.emplace_back("-ltbb");
-  if (kind == ModuleKind::bounds_checked)
-    command.insert(command.end(), {"-O1", "-DPERFORATE_CHECK_BOUNDS"});
+  std::vector<std::string> command = command_for(
+      {"-shared", "-Wl,--gc-sections", "-Wl,-Bsymbolic", unit.string(), "-o", module.string()});
+  command.insert(command.end(), further_flags.begin(), further_flags.end());
 
   Process compiler(command);
   const std::optional<int> status = compiler.wait(deadline);

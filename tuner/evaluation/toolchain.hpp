@@ -26,9 +26,14 @@ class Toolchain {
   std::optional<ModuleId> compile_variant(const std::string& source, ModuleKind kind,
                                           double deadline);
 
+  // Speeds up the variants that are compiled from then on. Nothing depends on its success.
+  void precompile_runtime(double deadline);
+
  private:
+  std::vector<std::string> command_for(const std::vector<std::string>& files) const;
   std::optional<ModuleId> compile(const std::string& source, const std::string& name,
-                                  ModuleKind kind, double deadline);
+                                  ModuleKind kind, const std::vector<std::string>& further_flags,
+                                  double deadline);
   std::string export_of_entry(ModuleKind kind) const;
 
   std::string compiler_;
@@ -37,6 +42,7 @@ class Toolchain {
   int threads_;
   std::filesystem::path scratch_;
   std::atomic<ModuleId> next_id_ = 0;
+  std::atomic<bool> precompiled_ = false;
 };
 
 }  // namespace perforate::tuner

@@ -51,7 +51,7 @@ void replace_file(const fs::path& file, std::string_view content) {
     failure = write_whole(file, content);  // a pipe or a terminal must not be renamed over
   } else {
     const fs::path target = fs::exists(file, ignored) ? fs::canonical(file) : file;
-    const fs::path draft = target.parent_path() / (".perforate-" + std::to_string(getpid()));
+    const fs::path draft = target.parent_path() / (".perforate-" + std::to_string(gettid()));
     failure = write_whole(draft, content);
     if (failure == 0 && rename(draft.c_str(), target.c_str()) != 0) failure = errno;
     if (failure != 0) fs::remove(draft, ignored);

@@ -41,29 +41,34 @@ int Builder::parallel_compiles() {
   return std::min(tbb::info::default_concurrency(), kMostCompilers);
 }
 
-std::string Builder::emit(const transforms::Schedule& schedule) {
-  const std::lock_guard lock(compiler_in_use_);
-  return compiler_.emit(schedule, emit_options_).source;
-}
-
-BuiltVariant Builder::build(const transforms::Schedule& schedule, double deadline) {
+BuiltVariant Builder::emit(const transforms::Schedule& schedule) {
   BuiltVariant variant;
   variant.schedule = schedule;
-  throw_if_interrupted();
+  const std::lock_guard lock(compiler_in_use_);
   const double start = now();
-  if (start >= deadline) return variant;
   try {
-    variant.source = emit(schedule);
-    variant.emit_seconds = now() - start;
-    variant.module = toolchain_.compile_variant(variant.source, ModuleKind::plain, deadline);
-    variant.compile_seconds = now() - start - variant.emit_seconds;
+    variant.source = compiler_.emit(schedule, emit_options_).source;
   } catch (const UserError& refusal) {
     variant.failure = refusal.what();
-  } catch (const Interrupted&) {
-    throw;
   } catch (const std::exception& fault) {  // one schedule must not cost the whole search
     variant.failure = std::string("internal error: ") + fault.what();
   }
+  variant.emit_seconds = now() - start;
+  return variant;
+}
+
+BuiltVariant Builder::build(const transforms::Schedule& schedule, double deadline) {
+  throw_if_interrupted();
+  if (now() >= deadline) return {};
+  BuiltVariant variant = emit(schedule);
+  if (!variant.failure.empty()) return variant;
+  const double start = now();
+  try {
+    variant.module = toolchain_.compile_variant(variant.source, ModuleKind::plain, deadline);
+  } catch (const UserError& refusal) {
+    variant.failure = refusal.what();
+  }
+  variant.compile_seconds = now() - start;
   return variant;
 }
 
@@ -76,7 +81,8 @@ Groundwork Builder::build_groundwork(double deadline, double optional_deadline) 
       [&] {
         built.bounds_checked =
             toolchain_.compile_pipeline(ModuleKind::bounds_checked, optional_deadline);
-      }};
+      },
+      [&] { toolchain_.precompile_runtime(optional_deadline); }};
   // It takes longest, so it starts first, unless it would keep the essential ones waiting.
   tasks.insert(parallel_compiles() > 1 ? tasks.begin() : tasks.end(), [&] {
     std::unique_lock lock(compiler_in_use_);

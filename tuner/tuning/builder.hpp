@@ -33,8 +33,8 @@ class Builder {
 
   static int parallel_compiles();
 
-  Toolchain& toolchain() { return toolchain_; }
-  std::string emit(const transforms::Schedule& schedule);
+  // The source alone, or the failure.
+  BuiltVariant emit(const transforms::Schedule& schedule);
 
   // A run can do without what misses `optional_deadline`.
   Groundwork build_groundwork(double deadline, double optional_deadline);

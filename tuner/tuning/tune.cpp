@@ -25,8 +25,9 @@ constexpr double kReferenceShare = 0.06;
 constexpr double kExtraRoundsShare = 0.04;
 // Of what is left when the search starts.
 constexpr double kFinalShare = 0.65;
-// A perforated variant holds more code than the exact one.
-constexpr double kCompileGrowth = 1.3;
+// A perforated variant holds more code than the exact one, but has the precompiled header.
+constexpr double kCompileGrowth = 1.1;
+constexpr double kHopefulCompile = 0.5;
 constexpr double kNoisy = 0.1;
 
 SearchOptions scaled(const TuneOptions& options) {
@@ -157,6 +158,9 @@ class Run {
     std::vector<Schedule> schedules(chosen.size());
     std::ranges::transform(chosen, schedules.begin(),
                            [&](int trial) { return search_.trials()[trial].schedule; });
+    // The compiler may well be quicker than it was beside the searchable variant. If it is not,
+    // the deadline cuts off the least valuable finalists.
+    rates_.compile_seconds *= kHopefulCompile;
     plan_ = plan_for(chosen, left);
     if (!groundwork_.searchable) {
       schedules = seed_schedules(space_);
@@ -169,8 +173,8 @@ class Run {
     schedules.resize(plan_.finalists);
     note(fmt::format("Compiling {} finalists", schedules.size()));
     const double measuring = plan_.train_seconds + plan_.test_seconds;
-    const double building =
-        std::max(left - measuring, std::min(1.2 * plan_.build_seconds, 0.75 * left));
+    const double building = std::max(left - measuring - plan_.train_seconds,
+                                     std::min(plan_.build_seconds / kHopefulCompile, 0.5 * left));
     std::vector<BuiltVariant> variants = builder_.build(schedules, now() + building);
     const auto late = std::erase_if(variants, [](const BuiltVariant& variant) {
       return !variant.module && variant.failure.empty();
@@ -199,7 +203,8 @@ class Run {
       if (variant.module) {
         modules.push_back(*variant.module);
       } else {
-        warn("leaving out a variant:\n" + variant.failure);
+        warn(fmt::format("leaving out \"{}\":\n{}", summary(variant.schedule, compiler_.loops()),
+                         variant.failure));
         figures.failure = "could not be compiled";
       }
       finalists.push_back({std::move(variant), figures, std::nullopt});
@@ -253,16 +258,11 @@ class Run {
       const Trial& trial = trials[index];
       const double cost = trial.point().cost;
       Finalist& finalist = finalists_.emplace_back();
-      finalist.variant.schedule = trial.schedule;
-      finalist.train = {"",
-                        1 / cost,
-                        trials[0].point().cost / cost,
-                        cost * results_.as_written_seconds,
-                        trial.error,
-                        trial.error_worst};
+      finalist.variant = builder_.emit(trial.schedule);
+      finalist.train = {
+          finalist.variant.failure,           1 / cost,    trials[0].point().cost / cost,
+          cost * results_.as_written_seconds, trial.error, trial.error_worst};
     }
-    for (const int i : frontier_of(finalists_))
-      finalists_[i].variant.source = builder_.emit(finalists_[i].variant.schedule);
     return true;
   }
 
