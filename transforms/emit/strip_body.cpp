@@ -10,6 +10,15 @@
 namespace perforate::transforms {
 namespace {
 
+// A few steps over channels or corners are best unrolled.
+bool is_long_loop(const Node& node) {
+  if (node.kind != Kind::loop) return false;
+  if (node.op != "for" || node[0].children.size() != 1 || node[1].children.size() != 2) return true;
+  const std::optional<long long> first = node[0][0].value;
+  const std::optional<long long> limit = node[1][1].value;
+  return !first || !limit || std::abs(*limit - *first) > 4;
+}
+
 class Emitter {
  public:
   explicit Emitter(StripContext& context) : context_(context), uniformity_(context.uniformity) {}
@@ -68,7 +77,7 @@ class Emitter {
 
   std::string structure(const Node& node, const Mask& mask) {
     if (node.kind == Kind::block) return "{\n" + block(node, mask) + "}";
-    std::string code = node.text[0];
+    std::string code = (is_long_loop(node) ? "PERFORATE_KEEP_LOOP\n" : "") + node.text[0];
     for (std::size_t index = 0; index < node.children.size(); ++index) {
       const Node& part = node[index];
       code += part.kind == Kind::block ? structure(part, mask) : print_shared(context_, part);

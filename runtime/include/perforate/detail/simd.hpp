@@ -46,13 +46,45 @@ template <class V>
   std::memcpy(to, &value, sizeof value);
 }
 
+// How far ahead a loop that streams through an image asks for its memory.
+inline constexpr std::size_t kPrefetchBytes = 2048;
+
+// The address may lie past the allocation, hence the arithmetic on integers.
+[[gnu::always_inline]] inline void prefetch(const void* from,
+                                            std::size_t distance = kPrefetchBytes) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(
+      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(from) + distance));
+}
+
 // result[i] = values[indices[i] mod size], with indices known only at run time.
 template <class V, class Indices>
 [[gnu::always_inline]] inline V permute(V values, Indices indices) {
-#ifdef __clang__
-  return __builtin_shufflevector(values, indices);
-#else
+#ifndef __clang__
   return __builtin_shuffle(values, indices);
+#else
+  // Clang's general form falls apart into scalar moves once the indices are loop-invariant.
+#define PERFORATE_PERMUTE(bytes, Element, builtin)                                 \
+  if constexpr (sizeof(V) == (bytes) && sizeof(values[0]) == sizeof(Element)) {    \
+    using Same = Vector<Element, sizeof(V) / sizeof(Element)>;                     \
+    return reinterpret_cast<V>(                                                    \
+        builtin(reinterpret_cast<Same>(values), reinterpret_cast<Same>(indices))); \
+  }
+#ifdef __AVX2__
+  PERFORATE_PERMUTE(32, int, __builtin_ia32_permvarsi256)
+#endif
+#ifdef __AVX512F__
+  PERFORATE_PERMUTE(64, int, __builtin_ia32_permvarsi512)
+  PERFORATE_PERMUTE(64, long long, __builtin_ia32_permvardi512)
+#endif
+#ifdef __AVX512BW__
+  PERFORATE_PERMUTE(64, short, __builtin_ia32_permvarhi512)
+#endif
+#ifdef __AVX512VBMI__
+  PERFORATE_PERMUTE(64, char, __builtin_ia32_permvarqi512)
+#endif
+#undef PERFORATE_PERMUTE
+  return __builtin_shufflevector(values, indices);
 #endif
 }
 

@@ -15,15 +15,25 @@
 #define PERFORATE_VECTORISE __asm__ volatile("");
 #endif
 
-// Around a variant's code: a loop that the compiler cannot vectorise is still right.
+// Stands before a loop around lane loops. Unrolled, it has so many uses of each array of lanes that
+// clang stops tracking them, and keeps them in memory.
+#define PERFORATE_KEEP_LOOP _Pragma("GCC unroll 1")
+
+// Around a variant's code. A loop that the compiler cannot vectorise is still right, a local may
+// lose its last use to a window or to NDEBUG, and a body loses its fall-through marks.
+#define PERFORATE_PRAGMA(text) _Pragma(#text)
+#define PERFORATE_IGNORE(warning) PERFORATE_PRAGMA(GCC diagnostic ignored warning)
 #ifdef __clang__
-#define PERFORATE_BEGIN_VARIANT \
-  _Pragma("clang diagnostic push") _Pragma("clang diagnostic ignored \"-Wpass-failed\"")
-#define PERFORATE_END_VARIANT _Pragma("clang diagnostic pop")
+#define PERFORATE_IGNORE_FOR_COMPILER PERFORATE_IGNORE("-Wpass-failed")
 #else
-#define PERFORATE_BEGIN_VARIANT
-#define PERFORATE_END_VARIANT
+#define PERFORATE_IGNORE_FOR_COMPILER
 #endif
+#define PERFORATE_BEGIN_VARIANT                 \
+  PERFORATE_PRAGMA(GCC diagnostic push)         \
+  PERFORATE_IGNORE("-Wunused-variable")         \
+  PERFORATE_IGNORE("-Wunused-but-set-variable") \
+  PERFORATE_IGNORE("-Wimplicit-fallthrough") PERFORATE_IGNORE_FOR_COMPILER
+#define PERFORATE_END_VARIANT PERFORATE_PRAGMA(GCC diagnostic pop)
 
 namespace perforate::lowered {
 

@@ -137,18 +137,27 @@ class Arranger {
       homes[phase] = out;
       out += std::ptrdiff_t{layout.length} * kBytes;
     }
+    const int first = layout.first;
     const int count = layout.count;
-    for (int k = 0, x = layout.first; k < count; k += kSize, x += Stride * kSize) {
-      Vector parts[Stride];
-      if (x >= 0 && x + Stride * kSize <= width_)
-        for (int part = 0; part < Stride; ++part) parts[part] = inside(x + part * kSize);
-      else
-        for (int part = 0; part < Stride; ++part) parts[part] = clamped(x + part * kSize);
-      Vector phases[Stride];
-      deinterleave<Stride>(parts, phases, 1);
-      for (int phase = 0; phase < Stride; ++phase)
-        if (homes[phase] != nullptr) detail::store(homes[phase] + k * kBytes, phases[phase]);
-    }
+    const auto run = [&](int from, int to, auto load) {
+      for (int k = from, x = first + from * Stride; k < to; k += kSize, x += Stride * kSize) {
+        Vector parts[Stride];
+        for (int part = 0; part < Stride; ++part) parts[part] = load(x + part * kSize);
+        Vector phases[Stride];
+        deinterleave<Stride>(parts, phases, 1);
+        for (int phase = 0; phase < Stride; ++phase)
+          if (homes[phase] != nullptr) detail::store(homes[phase] + k * kBytes, phases[phase]);
+      }
+    };
+    const int begin = detail::clamp(-first / Stride, 0, count);
+    const int end = detail::clamp((width_ - first) / (Stride * kSize) * kSize, begin, count);
+    const Vector left = Vector{} + pixel(0);
+    run(0, begin, [&](int) { return left; });
+    run(begin, end, [row = row_](int x) {
+      detail::prefetch(row + std::ptrdiff_t{x} * kBytes);
+      return detail::load<Vector>(row + std::ptrdiff_t{x} * kBytes);
+    });
+    run(end, count, [*this](int x) { return clamped(x); });
   }
 
   template <int Half, int... I>

@@ -27,7 +27,11 @@ class PointReader {
     const RowSource* source = source_of(image);
     if (const RawPixels* samples = source ? source->samples(Method, spacing) : nullptr) {
       data_ = reinterpret_cast<const T*>(samples->bytes(0));
-      shape_ = samples->shape;
+      samples_ = samples->shape.extent;
+      pitch_ = samples->shape.pitch;
+      strides_[1] = samples->shape.row_stride;
+      for (int axis = 2; axis < kAxes; ++axis)
+        strides_[axis] = strides_[axis - 1] * samples_[axis - 1];
     }
   }
 
@@ -38,7 +42,7 @@ class PointReader {
   template <int... Phase, class... Index>
   [[gnu::always_inline]] T read(Index... index) const {
     const int at[] = {static_cast<int>(index)...};
-    const Work value = along<Coordinates{{Phase...}}, kAxes - 1>(at, 0);
+    const Work value = along<Coordinates{{Phase...}}, 0>(at, at[kAxes] * pitch_);
     if constexpr (std::is_floating_point_v<Work>)
       return to_pixel<T>(value);
     else
@@ -46,32 +50,33 @@ class PointReader {
   }
 
  private:
-  // Mixes along x first, as the row readers do.
+  // Mixes in the row readers' order: y first, x last. `offset` sums the axes settled so far.
   template <Coordinates Phases, int Axis>
-  [[gnu::always_inline]] Work along(const int* at, int row) const {
+  [[gnu::always_inline]] Work along(const int* at, int offset) const {
     constexpr int kStep = kSpacing[Axis];
     constexpr int kPhase = kStep == 1 ? 0 : Phases[Axis];
     const int x = kPhase == kAnyPhase ? detail::clamp(at[Axis], 0, full_[Axis] - 1) : at[Axis];
     const int phase = kPhase == kAnyPhase ? x % kStep : kPhase;
     const int sample = (x - phase) / kStep;
-    if constexpr (kPhase == 0) return fetch<Phases, Axis>(at, row, sample);
+    if constexpr (kPhase == 0) return fetch<Phases, Axis>(at, offset, sample);
     Work taps[Kernel::kTaps];
     Work weights[Kernel::kTaps];
 #pragma GCC unroll 4
     for (int tap = 0; tap < Kernel::kTaps; ++tap) {
-      taps[tap] = fetch<Phases, Axis>(at, row, sample + tap - Kernel::kBefore);
+      taps[tap] = fetch<Phases, Axis>(at, offset, sample + tap - Kernel::kBefore);
       weights[tap] = Kernel::weight(tap, phase, kStep);
     }
     return Kernel::mix(taps, weights);
   }
 
   template <Coordinates Phases, int Axis>
-  [[gnu::always_inline]] Work fetch(const int* at, int row, int sample) const {
-    const int inside = detail::clamp(sample, 0, shape_.extent[Axis] - 1);
-    if constexpr (Axis > 0) {
-      return along<Phases, Axis - 1>(at, row * shape_.extent[Axis] + inside);
+  [[gnu::always_inline]] Work fetch(const int* at, int offset, int sample) const {
+    offset += detail::clamp(sample, 0, samples_[Axis] - 1) * (Axis == 0 ? 1 : strides_[Axis]);
+    constexpr int kInner = Axis == 0 ? kAxes - 1 : Axis - 1;
+    if constexpr (kInner > 0) {
+      return along<Phases, kInner>(at, offset);
     } else {
-      const T& pixel = data_[row * shape_.row_stride + at[kAxes] * shape_.pitch + inside];
+      const T& pixel = data_[offset];
       if constexpr (std::is_floating_point_v<Work>)
         return static_cast<Work>(pixel);
       else
@@ -80,7 +85,9 @@ class PointReader {
   }
 
   const T* data_ = nullptr;
-  Shape shape_;
+  int pitch_ = 0;
+  Coordinates strides_;
+  Coordinates samples_;
   Coordinates full_;
 };
 

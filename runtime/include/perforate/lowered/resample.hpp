@@ -1,5 +1,6 @@
-// Grid reconstruction as a chain of row readers: along x, then along each further axis. Stored
-// and on-demand images come through the same chain, so their values agree.
+// Grid reconstruction as a chain of row readers: along y and each further axis, while rows are
+// still short, and last along x. Stored and on-demand images come through the same chain, so their
+// values agree.
 #pragma once
 
 #include <memory>
@@ -145,6 +146,7 @@ class ExpandingReader final : public RowReader {
     samples.count = detail::round_up(kMargin + full.padded_width() / step + quantum + 4, kMargin);
     samples.length = samples.count;
     samples.channels = layout.channels;
+    samples.every_row = layout.every_row;
     inner_ = open(samples);
     samples_ = RowBuffer(samples, sizeof(Work));
   }
@@ -246,14 +248,7 @@ class ResampledRows final : public RowSource {
       : samples_(std::move(samples)), full_(full), spacing_(spacing), method_(method) {}
 
   std::unique_ptr<RowReader> open(const RowLayout& layout) const override {
-    std::unique_ptr<RowReader> reader = along_x(layout);
-    for (int axis = 1; axis < full_.axes; ++axis) {
-      const int step = spacing_[axis];
-      if (step > 1)
-        reader = std::make_unique<BlendingReader<Filter>>(
-            std::move(reader), layout, axis, step, detail::ceil_div(full_.extent[axis], step));
-    }
-    return converted<Work, T, Work>(std::move(reader), layout);
+    return converted<Work, T, Work>(along_x(layout), layout);
   }
 
   bool reads(const RawPixels* image) const override { return samples_->reads(image); }
@@ -268,11 +263,22 @@ class ResampledRows final : public RowSource {
   }
 
  private:
+  // Rows that are whole on every axis but x.
+  std::unique_ptr<RowReader> sample_rows(const RowLayout& layout) const {
+    RowLayout inner = layout;
+    inner.every_row = layout.every_row || (full_.axes > 1 && spacing_[1] > 1);
+    std::unique_ptr<RowReader> reader = converted<T, Work, Work>(samples_->open(inner), inner);
+    for (int axis = 1; axis < full_.axes; ++axis) {
+      const int step = spacing_[axis];
+      if (step > 1)
+        reader = std::make_unique<BlendingReader<Filter>>(
+            std::move(reader), layout, axis, step, detail::ceil_div(full_.extent[axis], step));
+    }
+    return reader;
+  }
+
   std::unique_ptr<RowReader> along_x(const RowLayout& layout) const {
-    const auto open_samples = [&](RowLayout samples) {
-      samples.every_row = layout.every_row || (full_.axes > 1 && spacing_[1] > 1);
-      return converted<T, Work, Work>(samples_->open(samples), samples);
-    };
+    const auto open_samples = [&](const RowLayout& samples) { return sample_rows(samples); };
     const int step = spacing_[0];
     if (step == 1) return open_samples(layout);
     if (layout.stride % step != 0 || layout.divisor != 1 || layout.first > 0 || layout.last < 0)

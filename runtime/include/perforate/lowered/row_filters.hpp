@@ -53,12 +53,24 @@ class WeightedFilter {
     for (int index = 0; index < period_ && index * kSize < count; ++index) {
       const Pattern pattern = patterns_[index];
       const Work* from = samples + index * kSize / step_ - kBefore;
-      for (int x = index * kSize; x < count; x += pixels_per_period, from += samples_per_period) {
-        Vector taps[kTaps];
-        for (int tap = 0; tap < kTaps; ++tap)
-          taps[tap] = detail::permute(detail::load<Vector>(from + tap), pattern.samples);
-        detail::store(out + x, Kernel::mix(taps, pattern.weights));
-      }
+      const auto run = [&](auto tap_at) {
+        for (int x = index * kSize; x < count; x += pixels_per_period, from += samples_per_period) {
+          Vector taps[kTaps];
+          for (int tap = 0; tap < kTaps; ++tap) taps[tap] = tap_at(tap);
+          detail::prefetch(out + x);
+          detail::store(out + x, Kernel::mix(taps, pattern.weights));
+        }
+      };
+      // One load holds all the taps, unless vectors are very short.
+      if constexpr (kSize / 2 + kTaps <= kSize)
+        run([&](int tap) {
+          return detail::permute(detail::load<Vector>(from),
+                                 pattern.samples + static_cast<detail::BitsOf<Work>>(tap));
+        });
+      else
+        run([&](int tap) {
+          return detail::permute(detail::load<Vector>(from + tap), pattern.samples);
+        });
     }
   }
 

@@ -19,7 +19,7 @@ struct Span {
 
   constexpr Span(int value = 0) : Span(value, value, 0) {}
 
-  // Saturates, since an offset that large only ever reaches an image's edge.
+  // Saturates far beyond what a window accepts.
   constexpr Span(long long from, long long to, long long by) {
     constexpr long long kLimit = 1 << 29;
     if (to < from) to = from;
@@ -63,11 +63,6 @@ struct Span {
   constexpr Span snapped(int spacing) const {
     if (spacing == 1) return *this;
     return {detail::floor_div(low, spacing) * spacing, detail::round_up(high, spacing), spacing};
-  }
-
-  constexpr Span clamped(int least, int most) const {
-    if (low >= least && high <= most) return *this;
-    return {detail::clamp(low, least, most), detail::clamp(high, least, most), 1};
   }
 
   constexpr int length() const { return high - low + 1; }

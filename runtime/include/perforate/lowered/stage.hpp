@@ -42,6 +42,7 @@ class Stage {
     add_input(image);
     expect(!image.pixels().shape.empty());
     job_->windows.push_back({&image.pixels(), arrange<T>, {Reach{reaches}...}});
+    expect(job_->windows.back().is_modest());
     return {static_cast<int>(job_->windows.size()) - 1};
   }
 

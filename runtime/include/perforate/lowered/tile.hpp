@@ -22,17 +22,18 @@ struct Strip {
 
 // The rows of an image around a tile; see window.hpp.
 struct WindowRows {
-  const std::byte* const* rows;
-  const int* columns;  // by x offset: where its phase starts in a row
-  detail::Coordinates low;
-  detail::Coordinates high;
+  const std::byte* const* rows;  // by the offsets on the other axes
+  const int* columns;            // by x offset: where its phase starts in a row
+  int first_row;  // the index in `rows` of offset 0, which may itself be out of reach
+  int first_column;
   detail::Coordinates table_stride;
   int rows_per_tile_row;
   int pitch;
   int channels;
 };
 
-// Offsets and the channel are clamped, so a read may be made ahead of its condition.
+// Every offset within the footprint is there, and the channel is clamped, so a read may be made
+// ahead of its condition.
 template <class T, int Axes>
 class Window {
  public:
@@ -58,15 +59,12 @@ class Window {
 
  private:
   [[gnu::always_inline]] const T* start(const Strip& strip, const int (&index)[Axes + 1]) const {
-    const auto offset = [&](int axis) {
-      return detail::clamp(index[axis], data_.low[axis], data_.high[axis]) - data_.low[axis];
-    };
-    int entry = strip.row * data_.rows_per_tile_row;
-    if constexpr (Axes > 1) entry += offset(1);
-    for (int axis = 2; axis < Axes; ++axis) entry += offset(axis) * data_.table_stride[axis];
+    std::ptrdiff_t entry = data_.first_row + strip.row * data_.rows_per_tile_row;
+    if constexpr (Axes > 1) entry += index[1];
+    for (int axis = 2; axis < Axes; ++axis) entry += index[axis] * data_.table_stride[axis];
     const int channel = detail::clamp(index[Axes], 0, data_.channels - 1);
-    return reinterpret_cast<const T*>(data_.rows[entry]) +
-           (channel * data_.pitch + data_.columns[offset(0)]);
+    return reinterpret_cast<const T*>(data_.rows[entry]) + channel * data_.pitch +
+           data_.columns[std::ptrdiff_t{data_.first_column} + index[0]];
   }
 
   // Samples lie close together, so a few loads and permutes beat a gather instruction.
@@ -125,6 +123,8 @@ class Target {
                                     const Lanes<T, Count>& pixels) const {
     if (!exists(channel)) return;
     mark(channel);
+    for (std::size_t line = 0; line < sizeof pixels; line += 64)
+      detail::prefetch(start(strip, channel), line + 2 * sizeof pixels);
     std::memcpy(start(strip, channel), &pixels, sizeof pixels.values);
   }
 

@@ -21,6 +21,18 @@ struct Footprint {
   const RawPixels* image;
   Arrange arrange;
   Reach reach[detail::kMaxAxes];
+
+  // A window's tables grow with its reach, whatever the size of the image.
+  bool is_modest() const {
+    constexpr int kMaxOffset = 1 << 16;
+    double rows = 1;
+    for (int axis = 0; axis < image->shape.axes; ++axis) {
+      const Span& offset = reach[axis].offset;
+      if (offset.low < -kMaxOffset || offset.high > kMaxOffset) return false;
+      if (axis > 0) rows *= offset.length();
+    }
+    return rows <= 2 * kMaxOffset + 1;
+  }
 };
 
 class WindowCache {
@@ -30,14 +42,6 @@ class WindowCache {
               int tile_rows)
       : footprint_(footprint), image_(*footprint.image) {
     const Shape& shape = image_.shape;
-    for (int axis = 0; axis < shape.axes; ++axis) {
-      // Offsets that always pass the edge all read the same pixels.
-      Reach& reach = footprint_.reach[axis];
-      reach.offset = reach.offset.clamped(-reach.scale * domain.extent[axis],
-                                          reach.divisor * shape.extent[axis]);
-      view_.low[axis] = reach.offset.low;
-      view_.high[axis] = reach.offset.high;
-    }
     RowLayout layout = lay_out_columns(domain, spacing[0]);
     const int slots = list_rows(spacing[1], tile_rows, layout);
     view_.channels = shape.channels;
@@ -69,10 +73,10 @@ class WindowCache {
         reader_->read(at, rows_.row(slot), rows_.pitch());
         held_[slot] = row;
       }
+
       table_[entry.index] = reader_ ? rows_.row(slot) : image_.bytes(row);
     }
-    // A tap outside the span is only ever read ahead of a condition that then fails.
-    for (const int index : unused_) table_[index] = table_[0];
+
     view_.rows = table_.data();
     view_.columns = columns_.data();
     return view_;
@@ -89,6 +93,7 @@ class WindowCache {
     const Span& offsets = reach.offset;
     const int quantum = RowLayout::quantum(image_.pixel_bytes);
     const int samples = detail::ceil_div(domain.width(), spacing);
+    view_.first_column = -offsets.low;
     RowLayout layout;
     layout.stride = reach.scale * spacing;
     layout.divisor = reach.divisor;
@@ -145,19 +150,13 @@ class WindowCache {
                            (reach.offset.step == 1 && reach.offset.length() >= row_step);
       }
       view_.table_stride[axis] = table_size;
+      view_.first_row -= reach.offset.low * table_size;
       table_size *= length;
       ring_[axis] =
           detail::min(image_.shape.extent[axis], detail::ceil_div(length - 1, reach.divisor) + 1);
       slots *= ring_[axis];
     }
     table_.resize(table_size);
-    auto next = entries_.begin();
-    for (int index = 0; index < table_size; ++index) {
-      if (next != entries_.end() && next->index == index)
-        ++next;
-      else
-        unused_.push_back(index);
-    }
     return slots;
   }
 
@@ -166,10 +165,11 @@ class WindowCache {
   WindowRows view_{};
   std::vector<int> columns_;
   std::vector<Entry> entries_;  // the rows that a tile reads, top down
-  std::vector<int> unused_;
+
   std::vector<const std::byte*> table_;
   Coordinates ring_;
   std::unique_ptr<RowReader> reader_;  // null when the image's own rows will do
+
   RowBuffer rows_;
   std::vector<int> held_;  // by slot: which row of the image
 };
