@@ -128,6 +128,7 @@ Func splat(const Input& in, const Grid& grid, int lanes) {
         .store_in(MemoryType::Stack)
         .align_bounds(x, lanes)
         .vectorize(x, lanes, TailStrategy::RoundUp);
+  level.prefetch(in.image, x, y, 1, PrefetchBoundStrategy::NonFaulting);
   pixel.bound(c, 0, 4).unroll(c);
   return sums;
 }
@@ -156,23 +157,26 @@ Func bilateral_grid(const Input& in, int lanes) {
     return a + share * (b - a);
   };
 
-  // A row of pixels shares its interpolation along y.
-  Func slab("slab"), across("across"), depth("depth"), sliced("sliced"), out("out");
-  const Expr row = y / grid.cell;
-  slab(c, z, x, y) =
-      mix(blurred(c, z, x, min(row, grid.rows - 1)), blurred(c, z, x, min(row + 1, grid.rows - 1)),
-          cast<float>(y % grid.cell) / grid.cell);
-  across(x) = cast<float>(x % grid.cell) / grid.cell;
-  const Expr grid_z = clamp(luma_of(in), 0.F, 1.F) / Grid::kRangeCell;
-  depth(x, y) = {cast<int>(grid_z), grid_z - cast<int>(grid_z)};
-  Func column_of("column_of");
-  column_of(x) = min(x / grid.cell, grid.columns - 2);
-  const Expr column = unsafe_promise_clamped(column_of(x), 0, grid.columns - 2);
-  const Expr level = unsafe_promise_clamped(depth(x, y)[0], 0, Grid::kLevels - 2);
-  const auto at_level = [&](const Expr& at) {
-    return mix(slab(c, at, column, y), slab(c, at, column + 1, y), across(x));
+  // A row of pixels shares its interpolation along y. The slab's cells are numbered straight
+  // through, so that finding a pixel's cell is vector work.
+  Func slab("slab"), across("across"), place("place"), sliced("sliced"), out("out");
+  const RDom r(0, Grid::kLevels, 0, grid.columns);
+  const auto grid_row = [&](const Expr& row) {
+    return blurred(c, r.x, r.y, min(row, grid.rows - 1));
   };
-  sliced(c, x, y) = mix(at_level(level), at_level(level + 1), depth(x, y)[1]);
+  slab(c, z, y) = undef<float>();
+  slab(c, r.y * Grid::kLevels + r.x, y) = mix(grid_row(y / grid.cell), grid_row(y / grid.cell + 1),
+                                              cast<float>(y % grid.cell) / grid.cell);
+  across(x) = {min(x / grid.cell, grid.columns - 2) * Grid::kLevels,
+               cast<float>(x % grid.cell) / grid.cell};
+  const Expr grid_z = clamp(luma_of(in), 0.F, 1.F) / Grid::kRangeCell;
+  place(x, y) = {across(x)[0] + cast<int>(grid_z), grid_z - cast<int>(grid_z)};
+  const Expr corner =
+      unsafe_promise_clamped(place(x, y)[0], 0, (grid.columns - 1) * Grid::kLevels - 2);
+  const auto along_x = [&](const Expr& left) {
+    return mix(slab(c, left, y), slab(c, left + Grid::kLevels, y), across(x)[1]);
+  };
+  sliced(c, x, y) = mix(along_x(corner), along_x(corner + 1), place(x, y)[1]);
 
   const Expr scale = 1 / max(sliced(3, x, y), 1e-6F);
   const Expr luma = sliced(0, x, y) * scale;
@@ -189,21 +193,20 @@ Func bilateral_grid(const Input& in, int lanes) {
       .unroll(c)
       .vectorize(x, lanes)
       .parallel(band);
-  slab.compute_at(out, y)
-      .store_in(MemoryType::Stack)
-      .bound(c, 0, 4)
-      .bound(z, 0, Grid::kLevels)
+  slab.compute_at(out, y).store_in(MemoryType::Stack).bound(c, 0, 4);
+  slab.update()
+      .allow_race_conditions()
+      .reorder(c, r.x, r.y)
       .vectorize(c)
-      .vectorize(z, 4)
-      .unroll(z);
+      .vectorize(r.x, 4)
+      .unroll(r.x);
   across.compute_root();
-  column_of.compute_root();
-  depth.compute_at(out, strip).store_in(MemoryType::Stack).vectorize(x, lanes);
+  place.compute_at(out, strip).store_in(MemoryType::Stack).vectorize(x, lanes);
   sliced.compute_at(out, strip)
       .store_in(MemoryType::Stack)
       .bound(c, 0, 4)
       .vectorize(c)
-      .unroll(x, 4);
+      .unroll(x, 2);
   return out;
 }
 
