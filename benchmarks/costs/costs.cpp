@@ -13,6 +13,7 @@
 #include "perforate/lowered/irregular/adaptive.hpp"
 #include "perforate/lowered/irregular/fill.hpp"
 #include "perforate/lowered/irregular/importance.hpp"
+#include "perforate/lowered/pixel_ops.hpp"
 
 namespace {
 
@@ -55,19 +56,24 @@ Scratch<float> grid_of(Plane<const float> picture, int spacing) {
   return grid;
 }
 
-std::vector<Cost> measure(int width, int height, int repeats) {
+double best_milliseconds(
+    int repeats, const std::function<void()>& work, const std::function<void()>& prepare = [] {}) {
+  std::chrono::duration<double, std::milli> best = std::chrono::hours(1);
+  for (int i = 0; i < repeats; ++i) {
+    prepare();
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    best = std::min<decltype(best)>(best, std::chrono::steady_clock::now() - start);
+  }
+  return best.count();
+}
+
+std::vector<Cost> irregular_costs(int width, int height, int repeats) {
   std::vector<Cost> costs;
   const auto time = [&](
                         const std::string& name, const std::function<void()>& work,
                         const std::function<void()>& prepare = [] {}) {
-    std::chrono::duration<double, std::milli> best = std::chrono::hours(1);
-    for (int i = 0; i < repeats; ++i) {
-      prepare();
-      const auto start = std::chrono::steady_clock::now();
-      work();
-      best = std::min<decltype(best)>(best, std::chrono::steady_clock::now() - start);
-    }
-    costs.push_back({name, best.count()});
+    costs.push_back({name, best_milliseconds(repeats, work, prepare)});
   };
 
   const Scratch<float> picture = make_picture(width, height);
@@ -111,17 +117,74 @@ std::vector<Cost> measure(int width, int height, int repeats) {
   return costs;
 }
 
-}  // namespace
+// Rows that give a whole image of pixels T from stored samples, as a stage on a grid does.
+template <class T>
+std::unique_ptr<RowSource> reconstruction(const Shape& full, int spacing, Reconstruct method) {
+  const Coordinates spacings{{spacing, spacing}};
+  const Shape shape = sample_shape(full, spacings, sizeof(T));
+  perforate::Image<T> samples(shape.width(), shape.height(), shape.channels);
+  std::minstd_rand random(1);
+  std::uniform_real_distribution<float> level(0, perforate::full_scale<T>());
+  std::generate_n(samples.pixels().data(), shape.size(), [&] { return T(level(random)); });
+  return resample<T, kEveryFeature>(
+      std::make_unique<StoredRows>(std::move(samples.pixels()), arrange<T>), full, spacings,
+      method);
+}
 
-int main() {
+template <class T>
+std::vector<Cost> grid_costs(int width, int height, int repeats) {
+  std::vector<std::pair<std::string, Reconstruct>> methods = {
+      {"nearest", Reconstruct::nearest},
+      {"multilinear", Reconstruct::multilinear},
+      {"cubic", Reconstruct::cubic}};
+  if (kTakesTrees<T>) methods.emplace_back("tree", Reconstruct::tree);
+
+  const perforate::Image<T> original(width, height, 3);
+  perforate::Image<T> image(width, height, 3);
+  std::vector<Cost> costs = {
+      {"copy of the image", best_milliseconds(repeats, [&] { image = original; })}};
+  for (const int spacing : {2, 4})
+    for (const auto& [name, method] : methods) {
+      const auto rows = reconstruction<T>(image.pixels().shape, spacing, method);
+      costs.push_back(
+          {name + ", spacing " + std::to_string(spacing),
+           best_milliseconds(repeats, [&] { store_rows(*rows, image.pixels(), 3, {}); })});
+    }
+  return costs;
+}
+
+double tree_speedup(const std::vector<Cost>& costs, int spacing) {
+  const auto milliseconds = [&](const std::string& method) {
+    return std::ranges::find(costs, method + ", spacing " + std::to_string(spacing), &Cost::name)
+        ->milliseconds;
+  };
+  return milliseconds("multilinear") / milliseconds("tree");
+}
+
+// The first cost is the copy's.
+void print_table(const char* title, std::vector<Cost> (*measure)(int, int, int)) {
   const std::vector<Cost> small = measure(820, 614, 30);
   const std::vector<Cost> large = measure(2593, 1942, 5);
-  std::printf("| %-38s | 820x614, ms | copies | 2593x1942, ms | copies |\n",
-              "three channels of floats");
+  std::printf("| %-38s | 820x614, ms | copies | 2593x1942, ms | copies |\n", title);
   std::printf("| %s | ----------: | -----: | ------------: | -----: |\n",
               std::string(38, '-').c_str());
   for (std::size_t i = 0; i < small.size(); ++i)
     std::printf("| %-38s | %11.2f | %6.1f | %13.2f | %6.1f |\n", small[i].name.c_str(),
                 small[i].milliseconds, small[i].milliseconds / small[0].milliseconds,
                 large[i].milliseconds, large[i].milliseconds / large[0].milliseconds);
+  std::printf("\n");
+  if (!small.back().name.starts_with("tree")) return;
+  for (const int spacing : {2, 4})
+    std::printf("At spacing %d, tree is %.2fx and %.2fx as fast as multilinear.\n", spacing,
+                tree_speedup(small, spacing), tree_speedup(large, spacing));
+  std::printf("\n");
+}
+
+}  // namespace
+
+int main() {
+  print_table("three channels of floats", irregular_costs);
+  print_table("grids, three channels of floats", grid_costs<float>);
+  print_table("grids, three channels of uint8_t", grid_costs<std::uint8_t>);
+  print_table("grids, three channels of uint16_t", grid_costs<std::uint16_t>);
 }
