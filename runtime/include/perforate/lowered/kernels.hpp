@@ -21,10 +21,9 @@ template <class T, class Real>
   } else {
     using Limits = std::numeric_limits<T>;
     // The largest value with no more bits than a Real has.
-    constexpr int kLost = Limits::digits - std::numeric_limits<Real>::digits;
-    constexpr Real kMost = kLost > 0
-                               ? Limits::max() >> (kLost > 0 ? kLost : 0) << (kLost > 0 ? kLost : 0)
-                               : Limits::max();
+    constexpr int kExcess = Limits::digits - std::numeric_limits<Real>::digits;
+    constexpr int kLost = kExcess > 0 ? kExcess : 0;
+    constexpr auto kMost = static_cast<Real>(+Limits::max() >> kLost << kLost);
     constexpr Real kLeast = Limits::min();
     value += std::is_signed_v<T> && value < 0 ? Real{-0.5} : Real{0.5};
     value = value > kLeast ? value : kLeast;
