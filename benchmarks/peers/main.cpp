@@ -84,7 +84,8 @@ void compare(const std::filesystem::path& folder, const Selection& selection) {
     if (!results.timings.empty()) print_table(results);
     std::fflush(stdout);
   }
-  if (selection.has("1")) print_targets(all);
+  const auto has_target = [](const PipelineResults& one) { return one.pipeline->tuned_target > 0; };
+  if (selection.has("1") && std::ranges::any_of(all, has_target)) print_targets(all);
 }
 
 }  // namespace

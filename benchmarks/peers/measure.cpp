@@ -88,7 +88,9 @@ std::vector<double> median_seconds(const Contenders& contenders, const Frame& in
   std::vector<Entrant> entrants;
   for (const Contender& contender : contenders)
     entrants.push_back({contender.prepare(in, out), {}});
-  for (const Entrant& entrant : entrants) entrant.run.call();
+  // The first call warms up. It counts only where it is too long for that to matter.
+  for (auto& [run, times, spent] : entrants)
+    if (const double first = seconds_of(run); first > kSecondsPerContender) times.push_back(first);
 
   for (int turn = 0; turn < kTurns; ++turn)
     for (auto& [run, times, spent] : entrants) {
