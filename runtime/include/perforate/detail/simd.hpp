@@ -52,9 +52,8 @@ inline constexpr std::size_t kPrefetchBytes = 2048;
 // The address may lie past the allocation, hence the arithmetic on integers.
 [[gnu::always_inline]] inline void prefetch(const void* from,
                                             std::size_t distance = kPrefetchBytes) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  __builtin_prefetch(
-      reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(from) + distance));
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(from) + distance;
+  __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
 }
 
 // result[i] = values[indices[i] mod size], with indices known only at run time.

@@ -80,7 +80,7 @@ class Worker {
         spacing_(spacing),
         samples_(detail::ceil_div(job.domain.width(), spacing[0])),
         xs_(detail::round_up(samples_, kLanes)),
-        windows_(job.windows.size()),
+
         targets_(job.outputs.size()) {
     for (const Footprint& footprint : job.windows) {
       const bool tall = footprint.image->shape.axes > 1 && footprint.reach[1].scale > 0 &&
@@ -89,7 +89,7 @@ class Worker {
     }
     caches_.reserve(job.windows.size());
     for (const Footprint& footprint : job.windows)
-      caches_.emplace_back(footprint, job.domain, spacing, tile_rows_);
+      windows_.push_back(caches_.emplace_back(footprint, job.domain, spacing, tile_rows_).view());
     for (int k = 0; k < detail::round_up(samples_, kLanes); ++k)
       xs_[k] = detail::min(k, samples_ - 1) * spacing[0];
     old_layout_.stride = spacing[0];
@@ -123,8 +123,7 @@ class Worker {
 
   void run(const Body& body, const Coordinates& origin, int rows, const int* xs, int samples,
            int lanes, const Destination* destinations) {
-    for (std::size_t index = 0; index < caches_.size(); ++index)
-      windows_[index] = caches_[index].move_to(origin);
+    for (WindowCache& cache : caches_) cache.move_to(origin);
     for (std::size_t index = 0; index < targets_.size(); ++index) {
       Output& output = job_.outputs[index];
       const Destination& to = destinations[index];

@@ -131,7 +131,7 @@ class Arranger {
   }
 
   template <int Stride>
-  void split(const RowLayout& layout, std::byte* out) const {
+  [[gnu::noinline]] void split(const RowLayout& layout, std::byte* out) const {
     std::byte* homes[Stride] = {};
     for (const int phase : layout.phases) {
       homes[phase] = out;
@@ -140,6 +140,8 @@ class Arranger {
     const int first = layout.first;
     const int count = layout.count;
     const auto run = [&](int from, int to, auto load) {
+
+#pragma GCC unroll 1
       for (int k = from, x = first + from * Stride; k < to; k += kSize, x += Stride * kSize) {
         Vector parts[Stride];
         for (int part = 0; part < Stride; ++part) parts[part] = load(x + part * kSize);
@@ -151,13 +153,21 @@ class Arranger {
     };
     const int begin = detail::clamp(-first / Stride, 0, count);
     const int end = detail::clamp((width_ - first) / (Stride * kSize) * kSize, begin, count);
-    const Vector left = Vector{} + pixel(0);
-    run(0, begin, [&](int) { return left; });
+    const auto fill = [&](int from, int to, Bits value) {
+#pragma GCC unroll 1
+      for (int k = from; k < to; k += kSize)
+        for (std::byte* home : homes)
+          if (home != nullptr) detail::store(home + k * kBytes, Vector{} + value);
+    };
+    fill(0, begin, pixel(0));
     run(begin, end, [row = row_](int x) {
       detail::prefetch(row + std::ptrdiff_t{x} * kBytes);
       return detail::load<Vector>(row + std::ptrdiff_t{x} * kBytes);
     });
-    run(end, count, [*this](int x) { return clamped(x); });
+    // One step takes in the edge; those after it only repeat the last pixel.
+    const int past = detail::min(end + kSize, count);
+    run(end, past, [*this](int x) { return clamped(x); });
+    fill(past, count, pixel(width_ - 1));
   }
 
   template <int Half, int... I>
@@ -166,6 +176,7 @@ class Arranger {
   }
 
   void repeat_twice(const RowLayout& layout, std::byte* out) const {
+#pragma GCC unroll 1
     for (int k = 0; k < layout.count; k += kSize) {
       const int half = (layout.first + k) / kSize;
       const Vector pixels = clamped(detail::floor_div(half, 2) * kSize);
@@ -179,6 +190,7 @@ class Arranger {
     const int stride = layout.stride;
     const int divisor = layout.divisor;
     for (const int phase : layout.phases) {
+#pragma GCC unroll 1
       for (int k = 0, position = layout.first + phase; k < count; ++k, position += stride) {
         const int x = divisor == 1 ? position : position / divisor;
         detail::store(out + k * kBytes, pixel(detail::clamp(x, 0, width_ - 1)));

@@ -88,7 +88,7 @@ class ConstantWeightReader final : public RowReader {
 
  private:
   // `count` pixels, a stride apart, from `distance` past the layout's first position.
-  void interpolate(int channel, int distance, Work* out, int count) const {
+  [[gnu::noinline]] void interpolate(int channel, int distance, Work* out, int count) const {
     const RowLayout& samples = samples_layout_;
     const Work* row = reinterpret_cast<const Work*>(samples_.row(0, channel)) + quantum_;
     const Work* taps[Filter::kTaps];
@@ -180,29 +180,31 @@ class BlendingReader final : public RowReader {
   static constexpr int kTaps = Filter::kTaps;
 
  public:
-  BlendingReader(std::unique_ptr<RowReader> inner, const RowLayout& layout, int axis, int step,
-                 int samples)
+  BlendingReader(std::unique_ptr<RowReader> inner, const RowLayout& layout, const Shape& full,
+                 int axis, int step)
       : inner_(std::move(inner)),
         layout_(layout),
         rows_(layout, sizeof(Work), kTaps),
+        full_(full),
         axis_(axis),
         step_(step),
-        samples_(samples),
+        samples_(detail::ceil_div(full.extent[axis], step)),
         blending_(layout.every_row) {
-    for (Coordinates& key : keys_) key[axis] = -1;
+    for (int& key : keys_) key = -1;
   }
 
   void read(const Coordinates& at, std::byte* out, int pitch) override {
     const int phase = at[axis_] % step_;
-    Coordinates sample = at;
-    sample[axis_] /= step_;
+    const int sample = at[axis_] / step_;
+    // One by one: a wide copy of coordinates just stored would wait for every store before them.
+    for (int axis = 1; axis < full_.axes; ++axis) at_[axis] = axis == axis_ ? sample : at[axis];
     // A reader that only ever lands on samples needs no copies of them.
     blending_ = blending_ || phase != 0;
-    if (!blending_) return inner_->read(sample, out, pitch);
+    if (!blending_) return inner_->read(at_, out, pitch);
 
     const Work* rows[kTaps];
     for (int tap = 0; tap < kTaps; ++tap)
-      rows[tap] = cached(sample, phase == 0 ? 0 : tap - Filter::kBefore);
+      rows[tap] = cached(phase == 0 ? sample : sample + tap - Filter::kBefore);
     for (int c = 0; c < layout_.channels; ++c) {
       for (int start = 0; start < layout_.size(); start += layout_.length) {
         const Work* taps[kTaps];
@@ -217,12 +219,12 @@ class BlendingReader final : public RowReader {
   }
 
  private:
-  const Work* cached(Coordinates sample, int shift) {
-    sample[axis_] = detail::clamp(sample[axis_] + shift, 0, samples_ - 1);
-    const int slot = sample[axis_] % kTaps;
-    if (keys_[slot] != sample) {
-      inner_->read(sample, rows_.row(slot), rows_.pitch());
-      keys_[slot] = sample;
+  const Work* cached(int sample) {
+    at_[axis_] = detail::clamp(sample, 0, samples_ - 1);
+    const int slot = static_cast<unsigned>(at_[axis_]) % kTaps;
+    if (const int key = full_.row_index(at_); keys_[slot] != key) {
+      inner_->read(at_, rows_.row(slot), rows_.pitch());
+      keys_[slot] = key;
     }
     return reinterpret_cast<const Work*>(rows_.row(slot));
   }
@@ -230,7 +232,9 @@ class BlendingReader final : public RowReader {
   std::unique_ptr<RowReader> inner_;
   RowLayout layout_;
   RowBuffer rows_;
-  Coordinates keys_[kTaps];
+  Shape full_;
+  Coordinates at_;
+  int keys_[kTaps];
   int axis_;
   int step_;
   int samples_;
@@ -271,8 +275,8 @@ class ResampledRows final : public RowSource {
     for (int axis = 1; axis < full_.axes; ++axis) {
       const int step = spacing_[axis];
       if (step > 1)
-        reader = std::make_unique<BlendingReader<Filter>>(
-            std::move(reader), layout, axis, step, detail::ceil_div(full_.extent[axis], step));
+        reader =
+            std::make_unique<BlendingReader<Filter>>(std::move(reader), layout, full_, axis, step);
     }
     return reader;
   }

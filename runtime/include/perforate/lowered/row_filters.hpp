@@ -15,13 +15,16 @@ class WeightedFilter {
   static constexpr int kBefore = Kernel::kBefore;
 
   // The value `phase / step` of the way from rows[kBefore] to the next.
-  static void blend(const Work* const* rows, int phase, int step, Work* out, int count) {
+  [[gnu::noinline]] static void blend(const Work* const* rows, int phase, int step, Work* out,
+                                      int count) {
     Vector weights[kTaps];
     const Work* from[kTaps];
     for (int tap = 0; tap < kTaps; ++tap) {
       weights[tap] = Vector{} + Kernel::weight(tap, phase, step);
       from[tap] = rows[tap];
     }
+
+#pragma GCC unroll 1
     for (int k = 0; k < count; k += kSize) {
       Vector taps[kTaps];
       for (int tap = 0; tap < kTaps; ++tap) taps[tap] = detail::load<Vector>(from[tap] + k);
@@ -54,6 +57,8 @@ class WeightedFilter {
       const Pattern pattern = patterns_[index];
       const Work* from = samples + index * kSize / step_ - kBefore;
       const auto run = [&](auto tap_at) {
+
+#pragma GCC unroll 1
         for (int x = index * kSize; x < count; x += pixels_per_period, from += samples_per_period) {
           Vector taps[kTaps];
           for (int tap = 0; tap < kTaps; ++tap) taps[tap] = tap_at(tap);

@@ -187,7 +187,7 @@ struct Tile {
   const int* xs;
   int samples;
   int lanes;
-  detail::Coordinates origin;
+  const detail::Coordinates& origin;
   int rows;
   int row_step;
   int channel_limit;

@@ -44,6 +44,8 @@ class WindowCache {
     const Shape& shape = image_.shape;
     RowLayout layout = lay_out_columns(domain, spacing[0]);
     const int slots = list_rows(spacing[1], tile_rows, layout);
+    view_.rows = table_.data();
+    view_.columns = columns_.data();
     view_.channels = shape.channels;
     view_.pitch = shape.pitch;
     if (image_.stored() && layout.is_plain(shape.width()) && layout.length <= shape.pitch) return;
@@ -56,7 +58,7 @@ class WindowCache {
   }
 
   // Readies the rows for a tile that starts at `origin`.
-  const WindowRows& move_to(const Coordinates& origin) {
+  void move_to(const Coordinates& origin) {
     const Shape& shape = image_.shape;
     for (const Entry& entry : entries_) {
       Coordinates at;
@@ -76,11 +78,9 @@ class WindowCache {
 
       table_[entry.index] = reader_ ? rows_.row(slot) : image_.bytes(row);
     }
-
-    view_.rows = table_.data();
-    view_.columns = columns_.data();
-    return view_;
   }
+
+  const WindowRows& view() const { return view_; }
 
  private:
   struct Entry {
