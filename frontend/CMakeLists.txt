@@ -6,8 +6,9 @@ endif()
 find_library(CLANG_CPP_LIBRARY clang-cpp HINTS ${LLVM_LIBRARY_DIR} NO_DEFAULT_PATH REQUIRED)
 
 add_library(perforate_frontend_clang OBJECT
-  ast/converter.cpp ast/effects.cpp ast/expressions.cpp ast/images.cpp ast/inlining.cpp ast/language.cpp
-  ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp ast/source.cpp ast/statements.cpp)
+  ast/converter.cpp ast/effects.cpp ast/expressions.cpp ast/idioms.cpp ast/images.cpp
+  ast/inlining.cpp ast/language.cpp ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp
+  ast/source.cpp ast/statements.cpp)
 target_include_directories(perforate_frontend_clang PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(perforate_frontend_clang SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_compile_definitions(perforate_frontend_clang PRIVATE
@@ -20,3 +21,4 @@ add_library(perforate_frontend STATIC
 target_include_directories(perforate_frontend PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(perforate_frontend PRIVATE ${CLANG_CPP_LIBRARY} LLVM)
 
+add_subdirectory(tests)

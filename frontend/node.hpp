@@ -29,7 +29,7 @@ struct Type {
 };
 
 enum class Kind {
-  other,        // any expression not listed here
+  other,        // any expression not listed here; op: "." for a field
   group,        // parentheses, or a conversion that changes nothing
   variable,     // ref: the variable
   access,       // a pixel. ref: the image; op: "clamped" or ""; children: the indices
@@ -66,6 +66,7 @@ struct Node {
   int ref = -1;
   std::vector<int> declares;
   std::optional<long long> value;  // of an integer constant
+  bool is_constant = false;        // of any number that the compiler can work out
   bool may_trap = false;           // for a call: whether made-up arguments could do harm
   bool is_scalar_call = false;     // a maths function that has to stay the library's
   bool is_last_index = false;      // some image's extent, less one

@@ -57,6 +57,8 @@ struct Variable {
   bool is_trivial = false;         // declaring it without a value does nothing
   int axis = -1;                   // for the stage's coordinates
   std::optional<Node> definition;  // of a local that never changes
+  // The least and the greatest integer anywhere in a constant table.
+  std::optional<std::pair<long long, long long>> bounds;
   Location location;
 };
 
@@ -90,6 +92,8 @@ struct StageBody {
   int importance = -1;
   std::optional<Reason> unsplittable;  // why the body must stay in one piece
   bool calls_helpers = false;
+  bool needs_own_thread = false;  // it uses something thread_local
+  bool has_hidden_reads = false;  // it may read images that it does not name
 };
 
 struct Loop {

@@ -3,10 +3,11 @@ find_package(tomlplusplus REQUIRED)
 find_library(Z3_LIBRARY z3 REQUIRED)
 
 add_library(perforate_transforms STATIC
-  choices.cpp compiler.cpp legality.cpp schedule_reader.cpp schedule_writer.cpp text_file.cpp
+  choices.cpp compiler.cpp legality.cpp prepare.cpp schedule_reader.cpp schedule_writer.cpp
+  text_file.cpp
   passes/congruence.cpp passes/containers.cpp passes/continues.cpp passes/coverage.cpp
-  passes/indices.cpp passes/merge_taps.cpp passes/reads.cpp passes/storage.cpp passes/uniformity.cpp
-  passes/weighted_sums.cpp
+  passes/indices.cpp passes/merge_taps.cpp passes/plain_values.cpp passes/reads.cpp
+  passes/relative_loops.cpp passes/storage.cpp passes/uniformity.cpp passes/weighted_sums.cpp
   emit/lane_loop.cpp emit/plans.cpp emit/read_binder.cpp emit/set_up.cpp emit/stage.cpp
   emit/strip_body.cpp emit/variant_file.cpp)
 target_link_libraries(perforate_transforms

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "transforms/passes/continues.hpp"
 #include "transforms/passes/reads.hpp"
 #include "transforms/passes/uniformity.hpp"
 #include "transforms/passes/weighted_sums.hpp"
@@ -21,8 +20,7 @@ bool all_targets(const Loop& loop, const Test& test) {
 // Fills in the stage's choices, and those of its kernel loops.
 void add_stage_choices(const Pipeline& pipeline, int index, std::vector<LoopChoices>& all) {
   const Loop& loop = pipeline.loops[index];
-  StageBody stage = loop.bodies[0];
-  remove_continues(stage.body);
+  const StageBody& stage = loop.bodies[0];
   const Plans exact(pipeline);
   const Indices indices(stage, exact);
   const std::vector<Read> reads = find_reads(stage, indices);

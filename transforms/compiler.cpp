@@ -7,47 +7,13 @@
 #include "transforms/choices.hpp"
 #include "transforms/emit/stage.hpp"
 #include "transforms/emit/variant_file.hpp"
+#include "transforms/prepare.hpp"
 
 namespace perforate::transforms {
-namespace {
-
-// A template has one text for all its instances. Where their lane loops would differ, the body
-// stays in one piece, which names no types; where even that differs, the stage stays as written.
-void reconcile_instances(Pipeline& pipeline) {
-  const Storage storage(pipeline);
-  const Plans plans(pipeline, Plans::Searchable());
-  const EmitOptions options;
-  for (int index = 0; index < static_cast<int>(pipeline.loops.size()); ++index) {
-    Loop& loop = pipeline.loops[index];
-    if (!loop.is_lowered() || loop.bodies.size() == 1) continue;
-    const auto agree = [&] {
-      std::vector<std::string> ignored;
-      std::set<std::string> texts;
-      for (const StageBody& body : loop.bodies)
-        texts.insert(emit_stage({pipeline, storage, plans, options}, index, body, ignored));
-      return texts.size() == 1;
-    };
-    if (agree()) continue;
-    const Reason why{loop.location, "is in a template whose instances need different code"};
-    for (StageBody& body : loop.bodies) body.unsplittable = Reason{why.location, "it " + why.text};
-    if (!agree()) loop.obstacle = why;
-  }
-  for (Loop& loop : pipeline.loops)
-    if (loop.parent >= 0 && !loop.range && !loop.obstacle)
-      loop.obstacle = pipeline.loops[loop.parent].obstacle;
-}
-
-Pipeline prepared(const frontend::ParseOptions& options) {
-  Pipeline pipeline = frontend::parse(options);
-  reconcile_instances(pipeline);
-  return pipeline;
-}
-
-}  // namespace
 
 struct Compiler::State {
   explicit State(const frontend::ParseOptions& options)
-      : pipeline(prepared(options)), storage(pipeline), choices(find_choices(pipeline, storage)) {}
+      : pipeline(prepare(options)), storage(pipeline), choices(find_choices(pipeline, storage)) {}
 
   Variant emit(const Plans& plans, const EmitOptions& options, const std::string& preamble) const {
     Variant variant;

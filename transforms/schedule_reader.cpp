@@ -42,7 +42,9 @@ std::string unknown(std::string_view what, std::string_view given, const Names& 
 
 Reconstruct default_reconstructor(const LoopChoices& loop, Sample sample) {
   if (loop.kind != LoopKind::stage) return Reconstruct::none;
-  if (sample == Sample::grid) return Reconstruct::multilinear;
+  // Packed pixels cannot be weighed.
+  const bool has_numbers = std::ranges::count(loop.reconstructors, Reconstruct::multilinear) > 0;
+  if (sample == Sample::grid) return has_numbers ? Reconstruct::multilinear : Reconstruct::nearest;
   return sample == Sample::adaptive || sample == Sample::importance ? Reconstruct::varying_gaussian
                                                                     : Reconstruct::none;
 }

@@ -1,8 +1,7 @@
 // The converter's bookkeeping: text, variables, images and effects.
 #include "frontend/ast/converter.hpp"
 
-#include <clang/AST/QualTypeNames.h>
-
+#include "frontend/ast/idioms.hpp"
 #include "frontend/dependence.hpp"
 
 namespace perforate::frontend {
@@ -49,9 +48,7 @@ void describe_storage(QualType declared, const ASTContext& context, Variable& va
   variable.form = variable.type.is_number() ? Variable::Form::number
                   : of_numbers              ? Variable::Form::array
                                             : Variable::Form::plain_data;
-  PrintingPolicy policy = context.getPrintingPolicy();
-  policy.SuppressUnwrittenScope = true;
-  variable.type.spelling = TypeName::getFullyQualifiedName(type, context, policy);
+  variable.type.spelling = spelling_of(type, context);
 }
 
 }  // namespace
@@ -60,7 +57,8 @@ Converter::Converter(const Analyses& analyses, const CXXForRangeStmt* loop)
     : in_(analyses),
       source_(analyses.program.source),
       loop_(loop),
-      outer_names_(analyses.program.visible_at(loop)) {}
+      outer_names_(analyses.program.visible_at(loop)),
+      first_guard_(first_guard(analyses.program, loop)) {}
 
 Converter::Result Converter::convert_stage(const Each& each) {
   const Location where = source_.locate(loop_);
@@ -84,6 +82,7 @@ Converter::Result Converter::convert_stage(const Each& each) {
   }
   stage_.body = block(loop_->getBody());
   drop_unused_lambdas(stage_.body);
+  stage_.needs_own_thread = uses_thread_locals(in_.program, loop_->getBody());
 
   // What a helper reads by itself counts as handed to it.
   for (Node& read : helper_reads_) {
@@ -97,6 +96,10 @@ Converter::Result Converter::convert_stage(const Each& each) {
 }
 
 void Converter::check_hidden_reads() {
+  const Referents any_image{.owners = {}, .is_unknown = true};
+  stage_.has_hidden_reads = llvm::any_of(hidden_, [&](const Expr* read) {
+    return holds_images(read->getType()) != Holding::nothing || in_.images.lends_pixels(any_image);
+  });
   for (std::size_t index = 0; index < stage_.images.size(); ++index) {
     if (!stage_.images[index].is_target) continue;
     for (const Expr* read : hidden_) {
@@ -123,7 +126,10 @@ std::string Converter::gap(TokenRange tokens) {
     const std::string word = source_.token(at).str();
     if (!frames_.empty()) check_name_in_helper(word, nullptr);
     if (!frames_.empty()) continue;
-    local_mentions_ += local_types_.contains(word);
+    local_mentions_ +=
+        local_types_.contains(word) || (has_using_directive_ && source_.token(at + 1) != "::");
+    if (llvm::none_of(scope_, [&](const ValueDecl* local) { return name_of(local) == word; }))
+      outer_words_.insert(word);
     for (const ValueDecl* local : scope_) {
       if (name_of(local) != word) continue;
       pinned_.push_back(variable(local));
@@ -194,6 +200,7 @@ int Converter::variable(const ValueDecl* decl) {
   result.is_modified = mutates(in_.effects.use_of(decl));
   result.is_trivial = decl->getType().isTrivialType(in_.program.context);
   describe_storage(decl->getType(), in_.program.context, result);
+  if (!result.is_modified) result.bounds = bounds_of_table(decl);
   return entry->second;
 }
 
@@ -218,7 +225,7 @@ std::vector<int> Converter::declare(const VarDecl* decl) {
 
     Variable& local = stage_.variables[declared.emplace_back(variable(named))];
     local.is_local = true;
-    local.shadows = !hidden.empty();
+    local.shadows = !hidden.empty() || outer_words_.contains(word);
     // A binding of a reference is one too, whatever its own type says.
     if (named != decl && decl->getType()->isReferenceType() && in_.program.declaration_of(decl) &&
         isa<DeclStmt>(in_.program.declaration_of(decl)))
@@ -241,6 +248,7 @@ std::optional<int> Converter::image(const Expr* expr) {
   if (is_alias && is_local(alias)) return image(alias->getInit());
 
   bool fixed = expr->isGLValue() || expr->getType()->isPointerType();
+  bool may_be_absent = expr->getType()->isPointerType();
   walk(expr, [&](const Stmt* part) {
     const auto* reference = dyn_cast<DeclRefExpr>(part);
     if (const ValueDecl* used = reference ? named_variable(reference) : nullptr) {
@@ -251,6 +259,7 @@ std::optional<int> Converter::image(const Expr* expr) {
     }
     const Effects effects = in_.effects.effects_of(part);
     fixed = fixed && !effects.impure && effects.outer_writes.empty();
+    may_be_absent = may_be_absent || effects.may_trap;
   });
   if (!fixed || expr->HasSideEffects(in_.program.context, false)) return std::nullopt;
 
@@ -267,6 +276,11 @@ std::optional<int> Converter::image(const Expr* expr) {
     named = named_variable(reference->getInit());
   }
   if (referents.is_single()) named = referents.owners[0];
+  // The set-up would follow the pointer or the index, whatever the body checks first.
+  const bool is_known = named ? image_by_variable_.contains(named) : image_by_text_.contains(text);
+  if (!is_known && may_be_absent &&
+      (!frames_.empty() || source_.tokens(expr).begin >= first_guard_))
+    return std::nullopt;
   const int next = static_cast<int>(stage_.images.size());
   const int index = named ? image_by_variable_.emplace(named, next).first->second
                           : image_by_text_.emplace(text, next).first->second;
@@ -320,8 +334,7 @@ void Converter::note_effects(const Stmt* stmt, Node& node) {
 // `expr` is read, and may be a way to an image or its pixels.
 void Converter::note_outer_read(const Expr* expr) {
   const QualType type = expr->getType();
-  const bool points_at_numbers = type->isPointerType() || is_std(type, "span");
-  if (holds_images(type) != Holding::nothing || points_at_numbers) hidden_.push_back(expr);
+  if (holds_images(type) != Holding::nothing || holds_pointers(type)) hidden_.push_back(expr);
 }
 
 }  // namespace perforate::frontend

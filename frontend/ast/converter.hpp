@@ -51,6 +51,7 @@ class Converter {
   Node jump(const clang::Stmt* stmt);
   std::vector<Node> declarations(const clang::DeclStmt* stmt, bool split);
   std::vector<int> declare(const clang::VarDecl* variable);
+  std::optional<Node> scratch_declaration(const clang::Stmt* stmt, const clang::Stmt* block);
   void drop_unused_lambdas(Node& node);
 
   // Expressions.
@@ -61,13 +62,15 @@ class Converter {
   Node call(const clang::Expr* expr, const Call& call);
   Node lambda(const clang::LambdaExpr* expr);
   std::optional<Node> image_use(const clang::Expr* expr);
-  bool is_last_index(const clang::Expr* expr, int less) const;
+  bool is_last_index(const clang::Expr* expr, int less, int depth = 0) const;
 
   // Helpers written out.
   std::optional<Node> inlined(const clang::Expr* expr, const Call& call);
   bool may_inline(const Call& call, const clang::FunctionDecl* definition) const;
   bool bind(const clang::VarDecl* variable, const clang::Expr* value, Frame& frame);
   std::optional<Node> result_of(llvm::ArrayRef<const clang::Stmt*> statements, Frame& frame);
+  std::optional<Node> stores(llvm::ArrayRef<const clang::Stmt*> statements, const Frame& frame);
+  std::optional<Node> value_after(const clang::Stmt* stmt, const clang::ValueDecl* changed);
   Node as_type(Node value, clang::QualType type) const;
   void check_name_in_helper(const std::string& name, const clang::Decl* meant);
 
@@ -94,7 +97,9 @@ class Converter {
   std::map<const clang::ValueDecl*, int> variables_;
   std::vector<const clang::ValueDecl*> scope_;
   std::vector<int> pinned_;
-  std::set<std::string> local_types_;
+  std::set<std::string> local_types_;  // and all else but variables that the body declares
+  std::set<std::string> outer_words_;  // so far: functions, members and the like
+  int first_guard_;                    // see first_guard()
   std::size_t local_mentions_ = 0;
   std::set<int> name_tokens_;  // where locals are declared
   std::map<std::string, int> image_by_text_;
@@ -104,6 +109,7 @@ class Converter {
   std::vector<const clang::Expr*> unregistered_;
   std::vector<Node> helper_reads_;
   std::vector<Frame*> frames_;
+  bool has_using_directive_ = false;  // any word may then be a local one
   int lambda_depth_ = 0;
   int breakable_depth_ = 0;
 };

@@ -49,6 +49,10 @@ bool library_call_may_trap(const Call& call) {
 bool operation_may_trap(const Stmt* stmt, const ASTContext& context) {
   if (isa<ArraySubscriptExpr, ForStmt, WhileStmt, DoStmt, CXXForRangeStmt>(stmt)) return true;
   if (const auto* unary = dyn_cast<UnaryOperator>(stmt)) return unary->getOpcode() == UO_Deref;
+  const auto* method_call = dyn_cast<CXXMemberCallExpr>(stmt);
+  if (const auto* member =
+          dyn_cast<MemberExpr>(method_call ? bare(method_call->getCallee()) : stmt))
+    return member->isArrow() && !isa<CXXThisExpr>(bare(member->getBase()));
   if (const auto* cast = dyn_cast<CastExpr>(stmt))
     return cast->getCastKind() == CK_FloatingToIntegral;
   const auto* binary = dyn_cast<BinaryOperator>(stmt);
@@ -174,19 +178,23 @@ Use EffectAnalysis::use_in_call(const Expr* expr, const Expr* call_expr, bool as
   if (is_object) {
     if (is_one_of(call.name(), {"size", "empty"})) return Use::inspect;
     if (call.is_operator(OO_Equal) && call.callee->isTrivial()) return Use::write;
-    const bool accessor = call.is_operator(OO_Subscript) || call.is_operator(OO_Star) ||
-                          call.is_operator(OO_Arrow) || call.is_access() ||
-                          is_one_of(call.name(), {"at", "front", "back", "data", "begin", "end"});
+    const bool accessor =
+        call.is_operator(OO_Subscript) || call.is_operator(OO_Star) || call.is_operator(OO_Arrow) ||
+        call.is_access() ||
+        is_one_of(call.name(), {"at", "front", "back", "data", "begin", "end", "value", "find"});
     if (accessor && is_library(call.callee))
       return gives_access ? std::max(Use::read, use_of(call_expr, call_expr->isPRValue()))
                           : Use::read;
   }
-  // These take writable iterators, and only read through them.
+  // These take writable iterators, and only read through them. Those of std::ranges are objects.
+  const ValueDecl* algorithm = call.object && !is_object ? named_variable(call.object) : nullptr;
   if (call.callee && is_library(call.callee) &&
-      is_one_of(call.name(),
-                {"accumulate", "reduce", "inner_product", "distance", "count", "lower_bound",
-                 "upper_bound", "min_element", "max_element", "begin", "end", "size"}))
-    return gives_access ? std::max(Use::read, use_of(call_expr, true)) : Use::read;
+      is_one_of(
+          algorithm && is_library(algorithm) ? name_of(algorithm) : call.name(),
+          {"accumulate", "reduce", "inner_product", "distance", "count", "lower_bound",
+           "upper_bound", "min_element", "max_element", "begin", "end", "size", "get", "data"}))
+    return gives_access ? std::max(Use::read, use_of(call_expr, call_expr->isPRValue()))
+                        : Use::read;
   if (!expr->isGLValue() && !as_pointer) return Use::read;
   return is_const(object) && !leads_further ? Use::read : Use::escape;
 }

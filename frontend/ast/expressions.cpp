@@ -26,7 +26,8 @@ Node Converter::expression(const Expr* expr) {
   node.type = type;
   if (Expr::EvalResult result;
       type.of == Type::Class::integer && expr->EvaluateAsInt(result, context))
-    node.value = result.Val.getInt().getExtValue();
+    node.value = result.Val.getInt().tryExtValue();
+  node.is_constant = type.is_number() && expr->isPRValue() && expr->isEvaluatable(context);
   node.is_last_index = node.is_last_index || is_last_index(expr, 1);
   return node;
 }
@@ -73,11 +74,10 @@ Node Converter::classify(const Expr* expr) {
         isa<VarDecl>(member->getMemberDecl()))
       refuse(source_.locate(expr), "changes a static member from pixel to pixel");
     if (member->getType()->isPointerType()) note_outer_read(expr);
+    if (!member->isArrow() && isa<FieldDecl>(member->getMemberDecl())) node.op = ".";
   }
   node.use = expr->isGLValue() ? in_.effects.use_of(expr) : Use::read;
   note_effects(expr, node);
-  if (const auto* member = dyn_cast<MemberExpr>(expr); member && member->isArrow())
-    node.may_trap = !isa<CXXThisExpr>(bare(member->getBase()));
   return node;
 }
 
@@ -85,13 +85,13 @@ Node Converter::classify(const Expr* expr) {
 std::optional<Node> Converter::image_use(const Expr* expr) {
   if (holds_images(expr->getType()) == Holding::nothing) return std::nullopt;
   const Use use = in_.effects.use_of(expr);
-  if (const std::optional<int> index = is_image(expr) ? image(expr) : std::nullopt) {
+  // A pointer that is handed on may be null.
+  if (const std::optional<int> index = image_type(expr->getType()) ? image(expr) : std::nullopt) {
     Node node;
     node.kind = Kind::image;
     node.ref = *index;
     node.use = use;
-    node.text = {" " + std::string(expr->getType()->isPointerType() ? "&" : "") +
-                 stage_.images[*index].text + " "};
+    node.text = {" " + stage_.images[*index].text + " "};
     return node;
   }
   const Stmt* parent = in_.program.written_parent(expr).first;
@@ -115,8 +115,11 @@ Node Converter::name(const DeclRefExpr* expr) {
     return node;
   }
   if (!frames_.empty()) {
-    if (const auto value = frames_.back()->values.find(decl); value != frames_.back()->values.end())
+    Frame& frame = *frames_.back();
+    if (const auto value = frame.values.find(decl); value != frame.values.end()) {
+      frame.failed = frame.failed || mutates(in_.effects.use_of(expr));
       return value->second;
+    }
     if (!expr->hasQualifier()) check_name_in_helper(name_of(decl), decl);
   }
   Node node;
@@ -188,6 +191,9 @@ Node Converter::call(const Expr* expr, const Call& call) {
   }
   if (std::optional<Node> written_out = inlined(expr, call)) return *written_out;
 
+  // What the callee does is a better reason than what it may do to its operands.
+  if (const std::optional<Reason> impure = in_.effects.effects_of(expr).impure)
+    refuse(impure->location, impure->text);
   const bool is_users = !call.callee || !is_library(call.callee);
   const bool is_operator = isa<CXXOperatorCallExpr>(expr);
   const bool copies = isa<CXXConstructExpr>(expr) && operands.size() == 1 &&
@@ -260,17 +266,25 @@ Node Converter::lambda(const LambdaExpr* expr) {
 }
 
 // Whether `expr` is an image's extent minus `less`, as in the bound of a hand-written clamp.
-bool Converter::is_last_index(const Expr* expr, int less) const {
+bool Converter::is_last_index(const Expr* expr, int less, int depth) const {
   expr = bare(expr);
+  if (const auto* parameter = dyn_cast_or_null<ParmVarDecl>(named_variable(expr))) {
+    const auto* function = dyn_cast<FunctionDecl>(parameter->getDeclContext());
+    if (!function || depth > 3 || in_.program.calls(function).empty()) return false;
+    return llvm::all_of(in_.program.calls(function), [&](const Expr* call) {
+      const Expr* given = as_call(call)->arguments[parameter->getFunctionScopeIndex()];
+      return is_last_index(given, less, depth + 1);
+    });
+  }
   if (const auto* variable = dyn_cast_or_null<VarDecl>(named_variable(expr)))
     return variable->isLocalVarDecl() && variable->hasInit() &&
            variable->getType()->isIntegerType() &&
            !in_.program.is_within(expr, variable->getInit()) &&
-           is_last_index(variable->getInit(), less);
+           is_last_index(variable->getInit(), less, depth);
   if (const auto* binary = dyn_cast<BinaryOperator>(expr)) {
     const auto* one = dyn_cast<IntegerLiteral>(bare(binary->getRHS()));
     return less == 1 && binary->getOpcode() == BO_Sub && one && one->getValue() == 1 &&
-           is_last_index(binary->getLHS(), 0);
+           is_last_index(binary->getLHS(), 0, depth);
   }
   const std::optional<Call> found = as_call(expr);
   return less == 0 && found && found->is_extent();

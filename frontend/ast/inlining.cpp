@@ -24,6 +24,12 @@ Node wrapped(Kind kind, const std::string& before, Node inner) {
   return node;
 }
 
+int size_of(const Node& code) {
+  int size = 0;
+  code.walk([&](const Node&) { ++size; });
+  return size;
+}
+
 const DeclContext* named_scope_of(const DeclContext* scope) {
   while (scope->isFunctionOrMethod() || scope->isTransparentContext() ||
          (isa<CXXRecordDecl>(scope) && cast<CXXRecordDecl>(scope)->isLambda()) ||
@@ -37,6 +43,50 @@ bool is_lambda(const FunctionDecl* function) {
   return method && method->getParent()->isLambda();
 }
 
+bool changes_anything(const Node& node) {
+  return node.find([](const Node& part) { return mutates(part.use); }) != nullptr;
+}
+
+Node choice_of(Node condition, Node then, Node otherwise) {
+  Node node;
+  node.kind = Kind::conditional;
+  node.type = then.type;
+  node.text = {"(", ") ? ", " : ", ""};
+  node.children = {std::move(condition), std::move(then), std::move(otherwise)};
+  return wrapped(Kind::group, "", std::move(node));
+}
+
+const Stmt* unbraced(const Stmt* stmt) {
+  const auto* block = dyn_cast<CompoundStmt>(stmt);
+  return block && block->size() == 1 ? block->body_front() : stmt;
+}
+
+bool is_plain(const IfStmt* choice) {
+  return choice && !choice->getInit() && !choice->getConditionVariable() && !choice->isConstexpr();
+}
+
+// The variable that `v = ...;` or `if (...) v = ...;` sets.
+const ValueDecl* assigned_variable(const Stmt* stmt) {
+  if (const auto* choice = dyn_cast<IfStmt>(stmt)) stmt = unbraced(choice->getThen());
+  const auto* expr = dyn_cast<Expr>(stmt);
+  const auto* assignment = expr ? dyn_cast<BinaryOperator>(bare(expr)) : nullptr;
+  return assignment && assignment->getOpcode() == BO_Assign ? named_variable(assignment->getLHS())
+                                                            : nullptr;
+}
+
+// A struct that may stand for its copy: as it is written, it has just that type.
+const Expr* plain_struct(const Expr* value, QualType type, const ASTContext& context) {
+  const CXXRecordDecl* record = type.getNonReferenceType()->getAsCXXRecordDecl();
+  if (!record || record->isLambda() || !record->isTriviallyCopyable()) return nullptr;
+  value = bare(value);
+  if (const auto* copy = dyn_cast<CXXConstructExpr>(value)) {
+    if (!copy->getConstructor()->isCopyOrMoveConstructor()) return nullptr;
+    value = bare(copy->getArg(0));
+  }
+  const bool fits = context.hasSameUnqualifiedType(value->getType(), type.getNonReferenceType());
+  return fits && !isa<CXXMemberCallExpr, CXXConstructExpr, InitListExpr>(value) ? value : nullptr;
+}
+
 }  // namespace
 
 bool Converter::may_inline(const Call& call, const FunctionDecl* definition) const {
@@ -44,6 +94,8 @@ bool Converter::may_inline(const Call& call, const FunctionDecl* definition) con
   if (frames_.size() >= kMaxDepth || definition->getReturnType()->isReferenceType() ||
       named_scope_of(definition) != named_scope_of(program.function_of(loop_)))
     return false;
+  // One that is defined further down may use names that the stage cannot see yet.
+  if (source_.tokens(definition->getBody()).begin > source_.tokens(loop_).end) return false;
   if (isa<CXXMethodDecl>(definition)) {
     const auto* closure =
         dyn_cast_or_null<VarDecl>(call.object ? named_variable(call.object) : nullptr);
@@ -99,9 +151,7 @@ std::optional<Node> Converter::inlined(const Expr* expr, const Call& call) {
     result = result_of({body->body_begin(), body->body_end()}, frame);
     frames_.pop_back();
   }
-  int size = 0;
-  if (result) result->walk([&](const Node&) { ++size; });
-  if (result && !frame.failed && size <= kMaxNodes) return result;
+  if (result && !frame.failed && size_of(*result) <= kMaxNodes) return result;
   obstacle_ = obstacle;
   helper_reads_.resize(reads);
   hidden_.resize(hidden);
@@ -116,13 +166,16 @@ bool Converter::bind(const VarDecl* variable, const Expr* value, Frame& frame) {
     return index.has_value();
   }
   const bool is_number = describe(type, in_.program.context).is_number();
-  if (mutates(in_.effects.use_of(variable)) || !variable->hasLocalStorage() ||
+  const Expr* whole = plain_struct(value, type, in_.program.context);
+  // Changes to a number of the helper's own are followed by value_after().
+  const bool is_own_number = is_number && !type->isReferenceType();
+  if ((mutates(in_.effects.use_of(variable)) && !is_own_number) || !variable->hasLocalStorage() ||
       isa<DecompositionDecl>(variable) || isa<InitListExpr>(bare(value)) ||
-      !(is_number || (type->isReferenceType() && bare(value)->isLValue())))
+      !(is_number || whole || (type->isReferenceType() && bare(value)->isLValue())))
     return false;
-  Node node = expression(value);
+  Node node = expression(whole ? whole : value);
   // It will be evaluated once for each use, or not at all.
-  if (node.find([](const Node& part) { return mutates(part.use); })) return false;
+  if (changes_anything(node) || size_of(node) > kMaxNodes) return false;
   frame.values[variable] = as_type(std::move(node), type);
   return true;
 }
@@ -140,6 +193,50 @@ Node Converter::as_type(Node value, QualType type) const {
   return wrapped(Kind::group, "", std::move(value));
 }
 
+// A helper's last statements, if all of them store pixels.
+std::optional<Node> Converter::stores(llvm::ArrayRef<const Stmt*> statements, const Frame& frame) {
+  if (cast<CompoundStmt>(frame.function->getBody())->body_back() != statements.back())
+    return std::nullopt;
+  std::optional<Node> all;
+  for (const Stmt* stmt : statements) {
+    if (!isa<Expr>(stmt)) return std::nullopt;
+    Node store = expression(cast<Expr>(stmt));
+    if (store.kind != Kind::assign || store[0].kind != Kind::access) return std::nullopt;
+    // It must not change a value that was named before it, and may be used after it.
+    const auto sees_store = [&](const Node& part) {
+      return part.kind == Kind::image || (part.kind == Kind::access && part.ref == store[0].ref);
+    };
+    for (const auto& [variable, value] : frame.values)
+      if (stmt != statements.back() && value.find(sees_store)) return std::nullopt;
+    if (all) {
+      Node both;
+      both.kind = Kind::binary;
+      both.op = ",";
+      both.text = {"", ", ", ""};
+      both.children = {std::move(*all), std::move(store)};
+      all = std::move(both);
+    } else {
+      all = std::move(store);
+    }
+  }
+  return wrapped(Kind::group, "", std::move(*all));
+}
+
+// What a helper's number holds after a statement that does nothing but set it, as clamps do.
+std::optional<Node> Converter::value_after(const Stmt* stmt, const ValueDecl* changed) {
+  if (!stmt) return frames_.back()->values.at(changed);
+  stmt = unbraced(stmt);
+  if (assigned_variable(stmt) != changed) return std::nullopt;
+  if (const auto* expr = dyn_cast<Expr>(stmt))
+    return as_type(expression(cast<BinaryOperator>(bare(expr))->getRHS()), changed->getType());
+  const auto* choice = cast<IfStmt>(stmt);
+  if (!is_plain(choice)) return std::nullopt;
+  const std::optional<Node> then = value_after(choice->getThen(), changed);
+  const std::optional<Node> otherwise = value_after(choice->getElse(), changed);
+  if (!then || !otherwise) return std::nullopt;
+  return choice_of(expression(choice->getCond()), *then, *otherwise);
+}
+
 std::optional<Node> Converter::result_of(llvm::ArrayRef<const Stmt*> statements, Frame& frame) {
   if (statements.empty()) return std::nullopt;
   const Stmt* first = statements.front();
@@ -154,42 +251,40 @@ std::optional<Node> Converter::result_of(llvm::ArrayRef<const Stmt*> statements,
     }
     return result_of(statements.drop_front(), frame);
   }
-  if (const auto* expr = dyn_cast<Expr>(first); expr && type->isVoidType()) {
-    // Only a store, last of all, cannot change a value that was named before it.
-    const Node node = expression(expr);
-    const bool stores = node.kind == Kind::assign && node[0].kind == Kind::access;
-    return stores && cast<CompoundStmt>(frame.function->getBody())->body_back() == first
-               ? std::optional(wrapped(Kind::group, "", node))
-               : std::nullopt;
+  if (const ValueDecl* changed = assigned_variable(first); frame.values.contains(changed)) {
+    std::optional<Node> value = value_after(first, changed);
+    if (!value || changes_anything(*value) || size_of(*value) > kMaxNodes) return std::nullopt;
+    frame.values[changed] = std::move(*value);
+    return result_of(statements.drop_front(), frame);
   }
+  if (isa<Expr>(first) && type->isVoidType()) return stores(statements, frame);
   if (const auto* result = dyn_cast<ReturnStmt>(first); result && result->getRetValue()) {
     const Expr* value = result->getRetValue();
     const bool is_number = describe(type, in_.program.context).is_number();
-    if (source_.token(source_.tokens(value).begin) == "{") return std::nullopt;
+    const bool is_braced = source_.token(source_.tokens(value).begin) == "{";
+    if (is_braced && (!isa<InitListExpr>(bare(value)) || !type->isRecordType()))
+      return std::nullopt;
     Node node = expression(value);
-    if (node.find([](const Node& part) { return mutates(part.use); })) return std::nullopt;
+    if (changes_anything(node)) return std::nullopt;
+    if (is_braced) {
+      node.kind = Kind::other;
+      node.text[0].insert(0, spelling_of(type.getCanonicalType(), in_.program.context));
+    }
     if (!is_number && !in_.program.context.hasSameUnqualifiedType(bare(value)->getType(), type))
       return std::nullopt;
     return as_type(std::move(node), type);
   }
   const auto* choice = dyn_cast<IfStmt>(first);
-  if (!choice || choice->getInit() || choice->getConditionVariable() || type->isVoidType() ||
-      choice->isConstexpr())
-    return std::nullopt;
-  Node node;
-  node.kind = Kind::conditional;
-  node.type = describe(type, in_.program.context);
-  node.text = {"(", ") ? ", " : ", ""};
-  node.children.push_back(expression(choice->getCond()));
-  if (node[0].find([](const Node& part) { return mutates(part.use); })) return std::nullopt;
-  const Stmt* otherwise = choice->getElse();
-  for (std::optional<Node> arm :
-       {result_of({choice->getThen()}, frame),
-        otherwise ? result_of({otherwise}, frame) : result_of(statements.drop_front(), frame)}) {
-    if (!arm) return std::nullopt;
-    node.children.push_back(std::move(*arm));
-  }
-  return wrapped(Kind::group, "", std::move(node));
+  if (!is_plain(choice) || type->isVoidType()) return std::nullopt;
+  const Node condition = expression(choice->getCond());
+  const std::map<const ValueDecl*, Node> before = frame.values;
+  const std::optional<Node> then = result_of({choice->getThen()}, frame);
+  frame.values = before;
+  const Stmt* alternative = choice->getElse();
+  const std::optional<Node> otherwise =
+      alternative ? result_of({alternative}, frame) : result_of(statements.drop_front(), frame);
+  if (changes_anything(condition) || !then || !otherwise) return std::nullopt;
+  return choice_of(condition, *then, *otherwise);
 }
 
 // The helper's words must mean at the call what they meant at home. `meant` is the variable that

@@ -1,5 +1,7 @@
 #include "frontend/ast/language.hpp"
 
+#include <clang/AST/QualTypeNames.h>
+
 namespace perforate::frontend {
 
 using namespace clang;
@@ -47,6 +49,22 @@ Holding holds_images(QualType type, std::set<const CXXRecordDecl*>& seen) {
   return holding;
 }
 
+bool has_mutable_indirection(QualType type, std::set<const CXXRecordDecl*>& seen) {
+  if (type->isPointerType() || type->isReferenceType())
+    return !type->getPointeeType().isConstQualified() && !type->isFunctionPointerType();
+  if (const ArrayType* array = type->getAsArrayTypeUnsafe())
+    return has_mutable_indirection(array->getElementType(), seen);
+  if (is_std(type, "vector")) return has_mutable_indirection(first_type_argument(type), seen);
+  const CXXRecordDecl* record = type->getAsCXXRecordDecl();
+  if (!record || record->isLambda() || image_type(type) || !seen.insert(record).second)
+    return false;
+  for (const char* owner :
+       {"basic_string", "map", "set", "unordered_map", "unordered_set", "deque"})
+    if (is_std(type, owner)) return false;
+  return llvm::any_of(parts_of(record),
+                      [&](QualType part) { return has_mutable_indirection(part, seen); });
+}
+
 }  // namespace
 
 std::optional<ImageType> image_type(QualType type) {
@@ -80,18 +98,24 @@ Holding holds_images(QualType type) {
   return holds_images(type, seen);
 }
 
-bool has_mutable_indirection(QualType type) {
-  if (type->isPointerType() || type->isReferenceType())
-    return !type->getPointeeType().isConstQualified() && !type->isFunctionPointerType();
+bool holds_pointers(QualType type) {
+  if (type->isPointerType() || is_std(type, "span")) return true;
   if (const ArrayType* array = type->getAsArrayTypeUnsafe())
-    return has_mutable_indirection(array->getElementType());
-  if (is_std(type, "vector")) return has_mutable_indirection(first_type_argument(type));
+    return holds_pointers(array->getElementType());
+  if (is_std(type, "array")) return holds_pointers(first_type_argument(type));
   const CXXRecordDecl* record = type->getAsCXXRecordDecl();
-  if (!record || record->isLambda() || image_type(type)) return false;
-  for (const char* owner :
-       {"basic_string", "map", "set", "unordered_map", "unordered_set", "deque"})
-    if (is_std(type, owner)) return false;
-  return llvm::any_of(parts_of(record), has_mutable_indirection);
+  if (is_std(type, "vector")) {
+    // A struct may hold a vector of itself.
+    const QualType element = first_type_argument(type);
+    return (!element->isRecordType() || element.isTriviallyCopyableType(record->getASTContext())) &&
+           holds_pointers(element);
+  }
+  return record && !is_library(record) && llvm::any_of(parts_of(record), holds_pointers);
+}
+
+bool has_mutable_indirection(QualType type) {
+  std::set<const CXXRecordDecl*> seen;
+  return has_mutable_indirection(type, seen);
 }
 
 Type describe(QualType type, const ASTContext& context) {
@@ -106,6 +130,12 @@ Type describe(QualType type, const ASTContext& context) {
   result.bits = static_cast<int>(context.getTypeSize(type));
   result.is_signed = type->isSignedIntegerType();
   return result;
+}
+
+std::string spelling_of(QualType type, const ASTContext& context) {
+  PrintingPolicy policy = context.getPrintingPolicy();
+  policy.SuppressUnwrittenScope = true;
+  return TypeName::getFullyQualifiedName(type, context, policy);
 }
 
 std::string name_of(const NamedDecl* decl) {

@@ -20,10 +20,16 @@ bool is_std(clang::QualType type, llvm::StringRef name);
 enum class Holding { nothing, by_value, indirectly };
 Holding holds_images(clang::QualType type);
 
+// Whether a value of this type is or holds a pointer, as a view of pixels would.
+bool holds_pointers(clang::QualType type);
+
 // Whether a copy of such a value could still change what the original refers to.
 bool has_mutable_indirection(clang::QualType type);
 
 Type describe(clang::QualType type, const clang::ASTContext& context);
+
+// As code can write it wherever the type is in reach.
+std::string spelling_of(clang::QualType type, const clang::ASTContext& context);
 
 // Empty for operators and constructors.
 std::string name_of(const clang::NamedDecl* decl);

@@ -43,8 +43,7 @@ class LoopFinder {
     std::map<int, std::vector<Instance>> by_position;
     for (const Stmt* stmt : program_.statements()) {
       const std::optional<Call> call = as_call(stmt);
-      if (!call || !call->is_runtime("each") || !reachable_.contains(program_.function_of(stmt)))
-        continue;
+      if (!call || !call->is_runtime("each") || !program_.function_of(stmt)) continue;
       Instance instance{*as_each(cast<Expr>(stmt)), nullptr};
       const Stmt* above = stmt;
       while (isa_and_nonnull<Expr>(above)) above = program_.parent(above);
@@ -54,6 +53,12 @@ class LoopFinder {
       by_position[source_.tokens(stmt).begin].push_back(instance);
     }
     for (auto& [position, instances] : by_position) {
+      // An instance that the entry never runs still shares its text with those that it does.
+      const auto is_reached = [&](const Instance& instance) {
+        return reachable_.contains(program_.function_of(instance.each.call));
+      };
+      std::ranges::partition(instances, is_reached);
+      if (!is_reached(instances.front())) continue;
       for (const Instance& instance : instances)
         if (!instance.each.image)
           kernel_loops_[instance.each.call] = static_cast<int>(instances_.size());
@@ -182,6 +187,8 @@ class LoopFinder {
 
   void find_sole_consumer(std::size_t index) {
     if (!is_single_lowered(index)) return;
+    const StageBody& body = pipeline_.loops[index].bodies[0];
+    if (body.needs_own_thread || body.has_hidden_reads) return;
     const std::set<int> users = users_of_target(index);
     if (users.size() != 2 || *users.begin() != static_cast<int>(index)) return;
     const Stmt* producer = instances_[index][0].loop;
@@ -189,8 +196,7 @@ class LoopFinder {
     const auto* block = dyn_cast_or_null<CompoundStmt>(program_.parent(producer));
     if (!block || program_.parent(consumer) != block) return;
     // Declared elsewhere, the image could carry the producer past the end of its locals.
-    const std::vector<StageImage>& images = pipeline_.loops[index].bodies[0].images;
-    const int object = std::ranges::find_if(images, &StageImage::is_target)->objects[0];
+    const int object = std::ranges::find_if(body.images, &StageImage::is_target)->objects[0];
     if (program_.parent(program_.declaration_of(images_.owner(object))) != block) return;
     const auto* between = llvm::find(block->body(), producer) + 1;
     if (std::all_of(between, llvm::find(block->body(), consumer),

@@ -1,5 +1,6 @@
 // The converter's statements.
 #include "frontend/ast/converter.hpp"
+#include "frontend/ast/idioms.hpp"
 
 namespace perforate::frontend {
 
@@ -71,11 +72,28 @@ Node Converter::block(const Stmt* stmt) {
   for (const Stmt* member : members) {
     if (const auto* declaration = dyn_cast<DeclStmt>(member))
       llvm::append_range(statements, declarations(declaration, true));
+    else if (std::optional<Node> scratch = scratch_declaration(member, stmt))
+      statements.push_back(std::move(*scratch));
     else if (!isa<NullStmt>(member))
       statements.push_back(statement(member));
   }
   scope_.resize(outer_scope);
   Node node = block_of(std::move(statements));
+  node.location = source_.locate(stmt);
+  return node;
+}
+
+// Each run of the block may as well have a vector of its own.
+std::optional<Node> Converter::scratch_declaration(const Stmt* stmt, const Stmt* block) {
+  const VarDecl* vector = cleared_scratch(in_.program, stmt, block, loop_);
+  if (!vector || stage_.variables[variable(vector)].form != Variable::Form::vector)
+    return std::nullopt;
+  Node node;
+  node.kind = Kind::declaration;
+  node.op = "construct";
+  node.declares = declare(vector);
+  const Variable& local = stage_.variables[node.declares[0]];
+  node.text = {"std::vector<" + local.element.spelling + "> " + local.name + ";"};
   node.location = source_.locate(stmt);
   return node;
 }
@@ -87,10 +105,12 @@ Node Converter::branch(const IfStmt* stmt) {
   }
   Node node;
   std::vector<Node> before;
-  if (stmt->getInit()) before.push_back(statement(stmt->getInit()));
-  if (const DeclStmt* variable = stmt->getConditionVariableDeclStmt()) {
-    before.push_back(statement(variable));
-    before.back().text.back() += ";";
+  for (const Stmt* first :
+       {stmt->getInit(), cast_or_null<Stmt>(stmt->getConditionVariableDeclStmt())}) {
+    if (const auto* declaration = dyn_cast_or_null<DeclStmt>(first))
+      llvm::append_range(before, declarations(declaration, true));
+    else if (first)
+      before.push_back(statement(first));
   }
   node.kind = Kind::branch;
   node.location = source_.locate(stmt);
@@ -162,7 +182,12 @@ std::vector<Node> Converter::declarations(const DeclStmt* stmt, bool split) {
   int begin = all.begin;
   for (const Decl* decl : stmt->decls()) {
     const auto* variable = dyn_cast<VarDecl>(decl);
-    if (const auto* type = dyn_cast<TypeDecl>(decl)) local_types_.insert(name_of(type));
+    if (const auto* named = dyn_cast<NamedDecl>(decl); named && !variable)
+      local_types_.insert(name_of(named));
+    if (const auto* enumeration = dyn_cast<EnumDecl>(decl))
+      for (const EnumConstantDecl* constant : enumeration->enumerators())
+        local_types_.insert(name_of(constant));
+    if (isa<UsingDirectiveDecl, UsingEnumDecl>(decl)) has_using_directive_ = true;
     if (!variable) continue;
     const int name = source_.tokens(SourceRange(variable->getLocation())).begin;
     const std::vector<int> names = declare(variable);

@@ -50,7 +50,7 @@ std::string print_node(const StripContext& context, const Node& node, const Prin
 
 bool is_worth_hoisting(const Node& node) {
   const bool is_division = node.kind == Kind::binary && node.op == "/";
-  return node.type.is_number() && !node.value && node.use == Use::read &&
+  return node.type.is_number() && !node.value && !node.is_constant && node.use == Use::read &&
          (is_division || node.kind == Kind::call || node.kind == Kind::method ||
           node.kind == Kind::subscript || node.kind == Kind::access);
 }
@@ -135,6 +135,8 @@ std::string LaneLoop::window_read(const Node& access, const BoundRead& bound, bo
   for (const AxisIndex& axis : bound.read->axes)
     for (const auto& term : axis.offset.terms)
       shared = shared && can_hoist(*term.second, conditional);
+  // A lane without a pixel may hold an offset that the window does not.
+  is_risky_ = is_risky_ || !shared;
   const auto part = [&](const Node& node) {
     return shared ? print_shared(context_, node) : print(node, conditional);
   };
@@ -196,7 +198,8 @@ std::string LaneLoop::print(const Node& node, bool conditional) {
     is_risky_ = is_risky_ || node.op != "clamped" || !can_hoist(node.children.back(), true) ||
                 (conditional && !node.children.back().value);
   }
-  if (is_narrowing(node) && node.type.bits <= 16)
+  // A body in one piece names no types, since a template's instances may share it.
+  if (is_narrowing(node) && node.type.bits <= 16 && !context_.stage.unsplittable)
     return fmt::format(" {}<{}>({})", context_.plans.qualified("narrow"), node.type.spelling,
                        print(node[0], conditional));
 
@@ -229,6 +232,10 @@ std::string LaneLoop::container_declaration(const Node& node) {
     const bool sized = !node.children.empty() && !node[0].ungrouped().children.empty();
     before_ += fmt::format("std::vector<{}> {}{};\n", element, container.name,
                            sized ? "(" + print_shared(context_, node[0].ungrouped()[0]) + ")" : "");
+    if (sized && node[0].ungrouped().children.size() == 2)
+      before_ += fmt::format("for (auto& {0} : {1}) for (auto& {2} : {0}.values) {2} = {3};\n",
+                             context_.claim("element"), container.name, context_.claim("value"),
+                             print_shared(context_, node[0].ungrouped()[1]));
     return "";
   }
   before_ +=
@@ -353,9 +360,10 @@ std::string LaneLoop::finish(const std::string& body) {
     const std::string& target = context_.targets.at(own.image);
     const std::string channel = print_shared(context_, *own.channel);
     const std::string count = context_.scattered ? "<" + context_.lane_count() + ">" : "";
-    code += own.needs_old_value ? fmt::format("auto {} = {}.load{}({}, {});\n", own.name, target,
-                                              count, strip, channel)
-                                : fmt::format("auto {} = {}.blank{}();\n", own.name, target, count);
+    code +=
+        fmt::format("auto {} = {}.{}{}{}({});\n", own.name, target,
+                    context_.scattered ? "template " : "", own.needs_old_value ? "load" : "blank",
+                    count, own.needs_old_value ? strip + ", " + channel : "");
     if (own.written)
       after += fmt::format("{}.store({}, {}, {});\n", target, strip, channel, own.name);
   }

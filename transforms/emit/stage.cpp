@@ -5,7 +5,6 @@
 
 #include "transforms/emit/read_binder.hpp"
 #include "transforms/emit/strip_body.hpp"
-#include "transforms/passes/continues.hpp"
 #include "transforms/passes/coverage.hpp"
 #include "transforms/passes/merge_taps.hpp"
 
@@ -26,7 +25,6 @@ class StageEmitter {
         reads_(lowering, loop, stage_, set_up_, explanations) {}
 
   std::string emit() {
-    remove_continues(stage_.body);
     const std::vector<MergedSum> merged =
         merge_taps(stage_, plans_, set_up_.taken,
                    [&](const Read& read) { return reads_.wants_merging(read); });
@@ -82,7 +80,7 @@ class StageEmitter {
       set_up_.code += fmt::format("{0}<{1}({2})> {3}({4}, {2});\n", type, plans_.qualified("needs"),
                                   plan, set_up_.name, domain);
     }
-    if (in_.options.threads > 1)
+    if (in_.options.threads > 1 && !stage_.needs_own_thread)
       set_up_.call("use",
                    fmt::format("{}<{}>()", plans_.qualified("threads"), in_.options.threads));
     const bool streams = plan_.sample == Sample::none || plan_.on_demand;

@@ -1,8 +1,7 @@
 // Lowers one stage. The passes run in this order:
-//  1. continues become branches, before anything holds on to a node;
-//  2. weighted sums over on-demand images get their taps merged, which changes their reads;
-//  3. reads are sorted into windows and gathers, and congruence proofs simplify both;
-//  4. uniformity splits the body, last, as it depends on what the others left;
+//  1. weighted sums over on-demand images get their taps merged, which changes their reads;
+//  2. reads are sorted into windows and gathers, and congruence proofs simplify both;
+//  3. uniformity splits the body, last, as it depends on what the others left;
 // then come the set-up, and the body for each kind of strip that the plan needs.
 #pragma once
 

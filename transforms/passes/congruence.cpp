@@ -12,9 +12,12 @@ namespace {
 constexpr unsigned kMaxSolverSteps = 300'000;
 constexpr unsigned kTimeoutMilliseconds = 2000;
 
+// z3::abs of Z3 4.8.12 frees its own condition before it uses it.
+z3::expr magnitude_of(const z3::expr& a) { return z3::ite(a >= 0, a, -a); }
+
 // Z3's division floors for a positive divisor; C++'s rounds towards zero.
 z3::expr truncating_division(const z3::expr& a, const z3::expr& b) {
-  const z3::expr magnitude = z3::abs(a) / z3::abs(b);
+  const z3::expr magnitude = magnitude_of(a) / magnitude_of(b);
   return z3::ite((a >= 0) == (b >= 0), magnitude, -magnitude);
 }
 
@@ -87,7 +90,7 @@ class CongruenceProver::Model {
 
   z3::expr call(const Node& node) {
     const std::size_t count = node.children.size();
-    if (node.op == "abs" && count == 1) return z3::abs(integer(node[0]));
+    if (node.op == "abs" && count == 1) return magnitude_of(integer(node[0]));
     if (node.op == "min" && count == 2) return z3::min(integer(node[0]), integer(node[1]));
     if (node.op == "max" && count == 2) return z3::max(integer(node[0]), integer(node[1]));
     if (node.op == "clamp" && count == 3)
@@ -143,7 +146,7 @@ class CongruenceProver::Model {
 
   void bound(const z3::expr& value, const Node& range) {
     if (range.kind != Kind::call) return;
-    if (range.op == "radius") facts_.push_back(z3::abs(value) <= integer(range[0]));
+    if (range.op == "radius") facts_.push_back(magnitude_of(value) <= integer(range[0]));
     if (range.op == "range")
       facts_.push_back(value >= integer(range[0]) && value < integer(range[1]));
   }

@@ -16,9 +16,10 @@ bool has_simple_initialiser(const Node& declaration, const Variable& variable) {
   const Node& init = declaration[0].ungrouped();
   if (variable.form == Variable::Form::array)
     return init.kind == Kind::list || (declaration.op == "construct" && init.children.empty());
-  // std::vector<T> v; or v(size);
+  // std::vector<T> v; v(size); or v(size, value);
+  const auto is_number = [](const Node& argument) { return argument.type.is_number(); };
   return declaration.op == "construct" &&
-         (init.children.empty() || (init.children.size() == 1 && init[0].type.is_number() &&
+         (init.children.empty() || (std::ranges::all_of(init.children, is_number) &&
                                     init.text[0].find('{') == std::string::npos));
 }
 

@@ -5,6 +5,12 @@
 namespace perforate::transforms {
 namespace {
 
+std::string lesser(const std::string& a, const std::string& b) {
+  if (a == "0" || b == "0") return "0";
+  // The brackets keep a macro named min away.
+  return a == b ? a : "(::perforate::detail::min)(" + a + ", " + b + ")";
+}
+
 // The channels that are certain to have been set at some point of the body.
 struct Assigned {
   std::vector<const Node*> channels;
@@ -33,7 +39,11 @@ class Walker {
     if (jump_out_of(stage_.body)) return {};
     Assigned assigned;
     visit(stage_.body, assigned);
-    return {at_first_read_.value_or(assigned.count()), at_first_read_.has_value()};
+    const bool reads_back = !counts_.empty();
+    counts_.insert(assigned.count());
+    std::string least = *counts_.begin();
+    for (const std::string& count : counts_) least = lesser(least, count);
+    return {least, reads_back};
   }
 
  private:
@@ -55,7 +65,8 @@ class Walker {
       visit(channel, assigned);
       if (is_steady(channel)) assigned.channels.push_back(&channel);
     } else if (is_own(node)) {
-      if (!assigned.has(node.children.back()) && !at_first_read_) at_first_read_ = assigned.count();
+      if (!assigned.has(node.children.back())) counts_.insert(assigned.count());
+      visit(node.children.back(), assigned);
     } else if (node.kind == Kind::branch && node.children.size() == 3) {
       visit(node[0], assigned);
       Assigned otherwise = assigned;
@@ -85,9 +96,7 @@ class Walker {
     const std::string theirs = other.count();
     std::erase_if(assigned.channels, [&](const Node* channel) { return !other.has(*channel); });
     assigned.all_below.reset();
-    if (counted && mine != "0" && theirs != "0")
-      assigned.all_below =
-          mine == theirs ? mine : "perforate::detail::min(" + mine + ", " + theirs + ")";
+    if (counted && mine != "0" && theirs != "0") assigned.all_below = lesser(mine, theirs);
   }
 
   // The bound of a loop over channels 0, 1, ... whose every iteration sets its channel.
@@ -111,7 +120,7 @@ class Walker {
   const StageBody& stage_;
   const Indices& indices_;
   int image_;
-  std::optional<std::string> at_first_read_;
+  std::set<std::string> counts_;  // at each read of a channel that may not have been set
   bool in_switch_ = false;
 };
 

@@ -80,6 +80,18 @@ bool Indices::is_invariant(const Node& node) const {
          !involves(node, [](const Node& part) { return part.may_trap && !part.value; });
 }
 
+bool Indices::is_movable(const Node& node) const {
+  return !node.find([&](const Node& part) {
+    if (part.kind != Kind::variable) return part.kind == Kind::access;
+    const Variable& variable = stage_.variables[part.ref];
+    const Node* loop = loop_of(part.ref);
+    // A reference, or any other object that is not plain data, may see changes made elsewhere.
+    const bool may_change =
+        variable.is_modified || (variable.form == Variable::Form::opaque && !loop);
+    return variable.is_shadowed || (variable.is_local && may_change && !(loop && counter(*loop)));
+  });
+}
+
 std::string Indices::hoisted(const Node& node) const {
   if (const Node* value = definition(node)) {
     const std::string code = hoisted(*value);
@@ -144,10 +156,7 @@ std::optional<Indices::Linear> Indices::linear(const Node& index, int axis, bool
   if (!node.type.is_signed_index()) return std::nullopt;
   Linear form;
   if (!depends_on(node, stage_.coordinates)) {
-    const bool hidden = relocated && node.find([&](const Node& part) {
-      return part.kind == Kind::variable && stage_.variables[part.ref].is_shadowed;
-    });
-    if (hidden) return std::nullopt;
+    if (relocated && !is_movable(node)) return std::nullopt;
     if (is_literal(node))
       form.offset.constant = *node.value;
     else
@@ -210,6 +219,13 @@ std::optional<AxisIndex> Indices::follow(const Node& index, int axis) const {
   return result;
 }
 
+std::optional<AxisIndex> Indices::follow_moved(const Node& index, int axis) const {
+  AxisIndex result;
+  const std::optional<Linear> form = linear(index, axis, true, result);
+  if (!form) return std::nullopt;
+  return AxisIndex{form->scale, form->divisor, form->offset, &index, {}, {}};
+}
+
 std::optional<Counter> Indices::counter(const Node& loop) const {
   if (loop.op != "for" || loop[0].declares.size() != 1 || loop[0].children.size() != 1)
     return std::nullopt;
@@ -224,17 +240,19 @@ std::optional<Counter> Indices::counter(const Node& loop) const {
   const Node& advance = loop[2].ungrouped();
   if (!stage_.variables[variable].type.is_signed_index() || test.kind != Kind::binary ||
       !is_counter(test[0]) || advance.children.empty() || !is_counter(advance[0]) ||
-      loop[3].find(changes_counter) || test.find(changes_counter))
+      loop[3].find(changes_counter) || test[1].find(is_counter) || loop[0][0].find(is_counter))
     return std::nullopt;
   long long step = advance.op == "++" ? 1 : advance.op == "--" ? -1 : 0;
   if (advance.op == "+=" || advance.op == "-=")
     step = advance[1].value.value_or(0) * (advance.op == "+=" ? 1 : -1);
-  const bool rises = test.op == "<" || test.op == "<=";
-  const bool falls = test.op == ">" || test.op == ">=";
-  if (!(rises && step > 0) && !(falls && step < 0)) return std::nullopt;
   const Node& first =
       loop[0][0].kind == Kind::list && loop[0][0].children.size() == 1 ? loop[0][0][0] : loop[0][0];
-  return Counter{variable, &first, &test[1], step, test.op.ends_with('=')};
+  const bool rises = test.op == "<" || test.op == "<=";
+  const bool falls = test.op == ">" || test.op == ">=";
+  const bool arrives = test.op == "!=" && std::abs(step) == 1 && first.value && test[1].value &&
+                       (*first.value < *test[1].value) == (step > 0);
+  if (!(rises && step > 0) && !(falls && step < 0) && !arrives) return std::nullopt;
+  return Counter{variable, &first, &test[1], step, !arrives && test.op.ends_with('=')};
 }
 
 std::optional<std::string> Indices::span(const Offset& offset) const {
@@ -260,6 +278,8 @@ std::optional<std::string> Indices::span(const Node& given) const {
         fmt::runtime(node.type.spelling == "int" ? "{}({})" : "{}(static_cast<int>({}))"), type,
         hoisted(node));
   if (const Node* value = definition(node)) return span(*value);
+  if (const auto bounds = bounds_of_table(node); bounds && node.type.is_signed)
+    return fmt::format("{}::between({}, {})", type, bounds->first, bounds->second);
   if (node.kind == Kind::variable) return span_of_variable(node.ref);
   if (node.kind == Kind::subscript) return span_of_table(node[0]);
   if (node.kind == Kind::convert) return keeps_value(node) ? span(node[0]) : std::nullopt;
@@ -321,6 +341,23 @@ std::optional<std::string> Indices::span_of_range(const Node& given,
   const std::optional<std::string> last = span(range.children.back());
   if (!first || !last) return std::nullopt;
   return fmt::format("{}::between({}{}, {})", type, range.op == "radius" ? "-" : "", *first, *last);
+}
+
+// Of the constant table that the node is a part of, however deep.
+std::optional<std::pair<long long, long long>> Indices::bounds_of_table(const Node& given) const {
+  const Node& node = given.ungrouped();
+  if (node.kind == Kind::subscript || (node.op == "." && node.children.size() == 1))
+    return bounds_of_table(node[0]);
+  if (node.kind != Kind::variable) return std::nullopt;
+  const Variable& variable = stage_.variables[node.ref];
+  const Node* loop = loop_of(node.ref);
+  if (variable.bounds && std::max(-variable.bounds->first, variable.bounds->second) < 1 << 20)
+    return variable.bounds;
+  if (!loop || loop->op != "range" || variable.is_modified) return std::nullopt;
+  const Node& table = (*loop)[0].ungrouped();
+  // Only an array's elements are parts of it; a range's are not.
+  const bool is_array = table.kind == Kind::variable && stage_.variables[table.ref].length > 0;
+  return is_array ? bounds_of_table(table) : std::nullopt;
 }
 
 // Any element of a table of integers.

@@ -56,6 +56,8 @@ class Indices {
   bool is_fixed(const Node& node, const std::vector<int>& known = {}) const;
   // Fixed, and harmless to evaluate even if the stage would not have.
   bool is_invariant(const Node& node) const;
+  // Whether it means the same anywhere further down in its scope.
+  bool is_movable(const Node& node) const;
   // A fixed node as it is written before the stage.
   std::string hoisted(const Node& node) const;
 
@@ -71,6 +73,8 @@ class Indices {
   const Node* definition(const Node& node) const;
 
   std::optional<AxisIndex> follow(const Node& index, int axis) const;
+  // The same, with no clamp, for an index that will be printed elsewhere.
+  std::optional<AxisIndex> follow_moved(const Node& index, int axis) const;
   // The index without any clamp to the image.
   const Node& unclamped(const Node& index) const;
 
@@ -90,6 +94,7 @@ class Indices {
   std::optional<std::string> span(const Node& given) const;
   std::optional<std::string> span_of_variable(int variable) const;
   std::optional<std::string> span_of_range(const Node& given, const std::string& step) const;
+  std::optional<std::pair<long long, long long>> bounds_of_table(const Node& given) const;
   std::optional<std::string> span_of_table(const Node& given) const;
 
   const StageBody& stage_;

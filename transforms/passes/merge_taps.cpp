@@ -5,21 +5,10 @@
 
 #include <algorithm>
 
+#include "transforms/passes/new_nodes.hpp"
+
 namespace perforate::transforms {
 namespace {
-
-Node typed(Node node, const frontend::Type& type, std::string op = "") {
-  node.type = type;
-  node.op = std::move(op);
-  return node;
-}
-
-Node name_of_variable(const StageBody& stage, int variable) {
-  Node node = make_node(Kind::variable, {" " + stage.variables[variable].name + " "});
-  node.ref = variable;
-  node.type = stage.variables[variable].type;
-  return node;
-}
 
 // The read as its loop moves it, if the loop's other statements can be done without.
 std::optional<Read> movement(const StageBody& stage, const Indices& indices,
@@ -131,12 +120,8 @@ class Rewriter {
     merged.spans.emplace_back(
         offset, fmt::format("({}).snapped({}.spacing({}))", read.spans[axis], merged.name, axis));
     if (index.scale == 0) return offset;
-    Node scale = typed(make_node(Kind::other, {std::to_string(index.scale)}), integer);
-    scale.value = index.scale;
-    const Node base = typed(make_node(Kind::binary, {"", " * ", ""},
-                                      {scale, name_of_variable(stage_, stage_.coordinates[axis])}),
-                            integer, "*");
-    return typed(make_node(Kind::binary, {"", " + ", ""}, {base, offset}), integer, "+");
+    const Node coordinate = name_of_variable(stage_, stage_.coordinates[axis]);
+    return make_binary(make_binary(make_integer(index.scale), "*", coordinate), "+", offset);
   }
 
   StageBody& stage_;

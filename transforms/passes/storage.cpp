@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "transforms/passes/continues.hpp"
 #include "transforms/passes/coverage.hpp"
 #include "transforms/passes/reads.hpp"
 
@@ -27,8 +26,7 @@ Storage::Storage(const Pipeline& pipeline)
 
 void Storage::note_writes(int loop) {
   const Plans exact(pipeline_);
-  for (StageBody stage : pipeline_.loops[loop].bodies) {
-    remove_continues(stage.body);
+  for (const StageBody& stage : pipeline_.loops[loop].bodies) {
     const Indices indices(stage, exact);
     for (std::size_t index = 0; index < stage.images.size(); ++index) {
       const StageImage& image = stage.images[index];

@@ -1,0 +1,99 @@
+// What the compiler makes of the test pipelines, against the comments in them.
+#include <gmock/gmock.h>
+
+#include "frontend/tests/notes.hpp"
+#include "transforms/compiler.hpp"
+#include "transforms/passes/reads.hpp"
+#include "transforms/passes/uniformity.hpp"
+#include "transforms/prepare.hpp"
+
+namespace perforate::transforms {
+namespace {
+
+using ::testing::Contains;
+using ::testing::EndsWith;
+using ::testing::HasSubstr;
+using ::testing::Not;
+using testing::Note;
+
+frontend::ParseOptions pipeline_named(const std::string& name) {
+  return testing::options_for("transforms/tests/pipelines/" + name + ".cpp");
+}
+
+class Analysis : public ::testing::TestWithParam<std::string> {};
+
+TEST_P(Analysis, OrdinaryBodiesAreVectorisedAndOrdinaryTapsUseWindows) {
+  const Pipeline pipeline = prepare(pipeline_named(GetParam()));
+  const Plans plans(pipeline);
+  std::vector<Note> found;
+  for (const Loop& loop : pipeline.loops) {
+    if (loop.obstacle) found.push_back({loop.obstacle->location, "exact", loop.obstacle->text});
+    if (loop.kind == LoopKind::scatter) found.push_back({loop.location, "scatter", ""});
+    if (!loop.is_lowered()) continue;
+    const StageBody& stage = loop.bodies[0];
+    if (const std::optional<Reason> why = Uniformity(stage).scalar_reason())
+      found.push_back({why->location, "scalar", why->text});
+    for (const Read& read : find_reads(stage, Indices(stage, plans)))
+      if (!read.fits_window()) found.push_back({read.access->location, "gather", ""});
+    for (const Node* image : handed_images(stage)) found.push_back({image->location, "handed", ""});
+  }
+  std::vector<Note> expected;
+  for (const frontend::SourceFile& file : pipeline.files)
+    for (const Note& note :
+         testing::notes_in(file.path, {"exact", "scatter", "scalar", "gather", "handed"}))
+      expected.push_back(note);
+  testing::expect_notes(found, expected);
+}
+
+INSTANTIATE_TEST_SUITE_P(Pipelines, Analysis,
+                         ::testing::Values("functions", "images", "statements"),
+                         [](const auto& info) { return info.param; });
+
+class Explain : public ::testing::Test {
+ protected:
+  const frontend::ParseOptions options = pipeline_named("perforated");
+  const Compiler compiler{options};
+  const Schedule schedule = read_schedule(
+      std::filesystem::path(options.pipeline).replace_extension("toml"), compiler.loops());
+};
+
+TEST_F(Explain, SaysHowEachReadOfAnOnDemandImageIsMade) {
+  std::vector<Note> found;
+  for (const std::string& line : compiler.emit(schedule).explanations) {
+    const std::string file = options.pipeline.string();
+    ASSERT_THAT(line, ::testing::StartsWith(file + ":"));
+    found.push_back({{file, std::stoi(line.substr(file.size() + 1))},
+                     "is",
+                     line.substr(line.find(": ", file.size()))});
+  }
+  testing::expect_notes(found, testing::notes_in(options.pipeline, {"is"}));
+}
+
+TEST_F(Explain, WithoutProofsEveryReadIsInterpolated) {
+  const Variant variant = compiler.emit(schedule, {1, false, ""});
+  EXPECT_THAT(variant.explanations, Contains(EndsWith(": interpolated")));
+  for (const char* proved : {"direct", "constant weights", "merged"})
+    EXPECT_THAT(variant.explanations, Not(Contains(HasSubstr(proved))));
+}
+
+TEST_F(Explain, WholeImageReconstructorsFallBackToStored) {
+  const Schedule gaussian = parse_schedule(
+      "[stage.full]\nsample = 'grid'\nspacing = 2\nreconstruct = 'gaussian'\non_demand = true", "s",
+      compiler.loops());
+  EXPECT_THAT(
+      compiler.emit(gaussian).explanations,
+      ::testing::ElementsAre(EndsWith("\"full\" falls back from on_demand to a stored image: "
+                                      "reconstruct = \"gaussian\" works on whole images")));
+}
+
+TEST_F(Explain, AVariantKeepsCommentsAndNeedsThreadsOnlyIfAsked) {
+  const std::string source = compiler.emit(schedule).source;
+  EXPECT_THAT(source, HasSubstr("// Division rounds towards zero"));
+  EXPECT_THAT(source, HasSubstr("// [stage.chain_1]"));
+  EXPECT_THAT(source, Not(HasSubstr("parallel.hpp")));
+  EXPECT_EQ(source, compiler.emit(schedule).source);
+  EXPECT_THAT(compiler.emit(schedule, {2, true, ""}).source, HasSubstr("parallel.hpp"));
+}
+
+}  // namespace
+}  // namespace perforate::transforms
