@@ -119,16 +119,15 @@ std::vector<Cost> irregular_costs(int width, int height, int repeats) {
 
 // Rows that give a whole image of pixels T from stored samples, as a stage on a grid does.
 template <class T>
-std::unique_ptr<RowSource> reconstruction(const Shape& full, int spacing, Reconstruct method) {
+Owned<RowSource> reconstruction(const Shape& full, int spacing, Reconstruct method) {
   const Coordinates spacings{{spacing, spacing}};
   const Shape shape = sample_shape(full, spacings, sizeof(T));
   perforate::Image<T> samples(shape.width(), shape.height(), shape.channels);
   std::minstd_rand random(1);
   std::uniform_real_distribution<float> level(0, perforate::full_scale<T>());
   std::generate_n(samples.pixels().data(), shape.size(), [&] { return T(level(random)); });
-  return resample<T, kEveryFeature>(
-      std::make_unique<StoredRows>(std::move(samples.pixels()), arrange<T>), full, spacings,
-      method);
+  return resample<T, kEveryFeature>(new StoredRows(std::move(samples.pixels()), arrange<T>), full,
+                                    spacings, method);
 }
 
 template <class T>

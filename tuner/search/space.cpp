@@ -11,7 +11,7 @@ constexpr double kSpacingWeights[] = {5, 6, 4, 5, 2, 2, 0.5, 2, 0.5, 0.5};
 constexpr int kCoarseSpacings[] = {2, 3, 4, 6, 8};
 constexpr float kFractions[] = {0.025f, 0.05f, 0.075f, 0.1f, 0.125f, 0.15f, 0.2f, 0.25f, 0.3f,
                                 0.35f,  0.4f,  0.5f,   0.6f, 0.7f,   0.8f,  0.9f, 0.95f};
-constexpr float kSigmas[] = {0, 0.25f, 0.35f, 0.5f, 0.7f, 1, 1.5f};
+constexpr float kSigmas[] = {0, 0.2f, 0.25f, 0.35f, 0.5f, 0.7f, 1};
 constexpr int kTries = 40;
 
 template <class T, std::size_t Count>

@@ -1,10 +1,6 @@
 // A stage with its images and its body, and the per-thread worker that runs tiles of it.
 #pragma once
 
-#include <atomic>
-#include <memory>
-#include <vector>
-
 #include "perforate/lowered/pixel_ops.hpp"
 #include "perforate/lowered/window.hpp"
 
@@ -24,24 +20,36 @@ struct Hint {
 struct Output {
   RawPixels* image;
   PixelOps ops;
-  bool overwritten;                             // the body sets every channel before it reads it
-  bool has_old_pixels = false;                  // not overwritten, and not known to be zero
-  std::vector<std::atomic<bool>> written = {};  // by channel, when old pixels must survive
+  bool overwritten;             // the body sets every channel before it reads it
+  bool has_old_pixels = false;  // not overwritten, and not known to be zero
+  List<bool> written = {};      // by channel, when old pixels must survive
 };
 
 struct Job {
   Shape domain;
   Plan plan;
-  std::vector<Footprint> windows;
-  std::vector<const RawPixels*> inputs;  // every image read, in a window or not
-  std::vector<Output> outputs;
+  List<Footprint> windows;
+  List<const RawPixels*> inputs;  // every image read, in a window or not
+  List<Output> outputs;
   Hint guide;
   Hint importance;
   int channel_limit = INT_MAX;
-  std::unique_ptr<Body> regular_body;
-  std::unique_ptr<Body> scattered_body;
+  Owned<Body> regular_body;
+  Owned<Body> scattered_body;
   Executor executor;
-  std::vector<std::shared_ptr<const void>> kept;  // what must live as long as the job
+  List<Owned<detail::Deferred>> kept;  // what must live as long as the job
+  int owners = 0;
+
+  template <class T, class Argument>
+  T& keep(const Argument& argument) {
+    struct Kept final : detail::Deferred {
+      explicit Kept(const Argument& from) : object(from) {}
+      T object;
+    };
+    auto* made = new Kept(argument);
+    kept.add(made);
+    return made->object;
+  }
 
   bool reads(const RawPixels* image) const {
     for (const RawPixels* input : inputs) {
@@ -89,7 +97,7 @@ class Worker {
     }
     caches_.reserve(job.windows.size());
     for (const Footprint& footprint : job.windows)
-      windows_.push_back(caches_.emplace_back(footprint, job.domain, spacing, tile_rows_).view());
+      windows_.add(caches_.add(footprint, job.domain, spacing, tile_rows_).view());
     for (int k = 0; k < detail::round_up(samples_, kLanes); ++k)
       xs_[k] = detail::min(k, samples_ - 1) * spacing[0];
     old_layout_.stride = spacing[0];
@@ -156,18 +164,18 @@ class Worker {
   int samples_;
   int tile_rows_ = 1;
   detail::Buffer<int> xs_;
-  std::vector<WindowCache> caches_;
-  std::vector<WindowRows> windows_;
-  std::vector<TargetRows> targets_;
+  List<WindowCache> caches_;
+  List<WindowRows> windows_;
+  List<TargetRows> targets_;
   RowLayout old_layout_;
 };
 
 // Computes rows first..last of samples into `results`, one for each output.
-inline void compute_rows(Job& job, const Coordinates& spacing,
-                         const std::vector<RawPixels*>& results, int first, int last) {
+inline void compute_rows(Job& job, const Coordinates& spacing, const List<RawPixels*>& results,
+                         int first, int last) {
   job.executor.for_bands(last - first, [&](int from, int to) {
     Worker worker(job, spacing, true);
-    std::vector<Destination> destinations(results.size());
+    List<Destination> destinations(results.size());
     for (int row = first + from; row < first + to;) {
       const Coordinates at = results[0]->shape.row_at(row);
       const int rows = detail::min(worker.rows_from(at), first + to - row);
@@ -182,11 +190,21 @@ inline void compute_rows(Job& job, const Coordinates& spacing,
 // The samples of a job with one output, computed when they are asked for and not before.
 class ComputedRows final : public RowSource {
  public:
-  ComputedRows(std::shared_ptr<Job> job, const Coordinates& spacing)
-      : job_(std::move(job)), spacing_(spacing) {}
+  ComputedRows(const Shared<Job>& job, const Coordinates& spacing) : job_(job), spacing_(spacing) {}
 
-  std::unique_ptr<RowReader> open(const RowLayout& layout) const override {
-    return std::make_unique<Reader>(*job_, spacing_, layout);
+  Owned<RowReader> open(const RowLayout& layout) const override {
+    // A reader that lands on every n-th sample, and never past the last, is spared the others.
+    const int samples = detail::ceil_div(job_->domain.width(), spacing_[0]);
+    if (layout.stride == 1 || layout.divisor != 1 || layout.phases.back() != 0 ||
+        layout.last >= samples)
+      return new Reader(*job_, spacing_, layout);
+    Coordinates wider = spacing_;
+    wider[0] *= layout.stride;
+    RowLayout every_one = layout;
+    every_one.first /= layout.stride;
+    every_one.last = detail::floor_div(layout.last, layout.stride);
+    every_one.stride = 1;
+    return new Reader(*job_, wider, every_one);
   }
   bool reads(const RawPixels* image) const override { return job_->reads(image); }
 
@@ -229,7 +247,7 @@ class ComputedRows final : public RowSource {
     int rows_ = 0;
   };
 
-  std::shared_ptr<Job> job_;
+  Shared<Job> job_;
   Coordinates spacing_;
 };
 

@@ -3,12 +3,14 @@
 
 #include <cstddef>
 #include <utility>
-#include <vector>
 
+#include "perforate/detail/owners.hpp"
 #include "perforate/detail/shape.hpp"
 #include "perforate/detail/simd.hpp"
 
 namespace perforate::lowered {
+
+using detail::List;
 
 // A channel of a row, split into phases. Element k of the phase p stands for the position
 // first + p + k * stride, and holds the pixel at position / divisor, the edge repeated.
@@ -16,10 +18,10 @@ struct RowLayout {
   int first = 0;  // a multiple of quantum * stride
   int stride = 1;
   int divisor = 1;
-  std::vector<int> phases{0};  // ascending, below stride
-  int count = 0;               // elements to fill in each phase, a multiple of the quantum
-  int length = 0;              // from one phase to the next
-  int last = 0;                // the furthest position that matters
+  List<int> phases = List<int>(1);  // ascending, below stride
+  int count = 0;                    // elements to fill in each phase, a multiple of the quantum
+  int length = 0;                   // from one phase to the next
+  int last = 0;                     // the furthest position that matters
   int channels = 0;
   bool every_row = true;  // whether rows will be asked for one after the other
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "perforate/lowered/irregular/fill.hpp"
 #include "perforate/lowered/results.hpp"
@@ -78,8 +77,8 @@ void move_pixels(std::byte* row, const int* xs, int count, std::byte* list, int 
 inline void compute_masked(Job& job, const Mask& mask, int known_spacing, const Results& results) {
   const Shape& domain = job.domain;
   const int width = domain.padded_width();
-  std::vector<std::uint8_t> anywhere(width);
-  std::vector<std::uint8_t> off_grid(width);
+  List<std::uint8_t> anywhere(width);
+  List<std::uint8_t> off_grid(width);
   for (int x = 0; x < domain.width(); ++x) {
     anywhere[x] = 1;
     off_grid[x] = known_spacing == 0 || x % known_spacing != 0;
@@ -87,11 +86,11 @@ inline void compute_masked(Job& job, const Mask& mask, int known_spacing, const 
   job.executor.for_bands(domain.rows, [&](int first, int last) {
     Worker worker(job, every_pixel(), false);
     const detail::Buffer<int> xs(width + kScatteredLanes);
-    std::vector<RowBuffer> lists;
-    std::vector<Destination> destinations;
+    List<RowBuffer> lists;
+    List<Destination> destinations;
     for (const Output& output : job.outputs) {
-      lists.emplace_back(RowLayout::of(output.image->shape), output.image->pixel_bytes);
-      destinations.push_back({lists.back().row(), 0, lists.back().pitch()});
+      lists.add(RowLayout::of(output.image->shape), output.image->pixel_bytes);
+      destinations.add(Destination{lists.back().row(), 0, lists.back().pitch()});
     }
     for (int row = first; row < last; ++row) {
       const Coordinates at = domain.row_at(row);

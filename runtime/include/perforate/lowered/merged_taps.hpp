@@ -1,11 +1,12 @@
 // A weighted sum over a multilinear image, restated as a shorter sum over its samples.
 #pragma once
 
-#include <vector>
-
+#include "perforate/detail/owners.hpp"
 #include "perforate/detail/shape.hpp"
 
 namespace perforate::lowered {
+
+using detail::List;
 
 template <int Axes>
 class MergedTaps {
@@ -41,16 +42,17 @@ class MergedTaps {
 
   // From the back, because neighbouring taps are the ones that coincide.
   void merge(const Tap& tap) {
-    for (auto earlier = taps_.rbegin(); earlier != taps_.rend(); ++earlier) {
+    for (Tap* earlier = taps_.end(); earlier != taps_.begin();) {
+      --earlier;
       if (earlier->offset != tap.offset) continue;
       earlier->weight += tap.weight;
       return;
     }
-    taps_.push_back(tap);
+    taps_.add(tap);
   }
 
   detail::Coordinates spacing_;
-  std::vector<Tap> taps_;
+  List<Tap> taps_;
 };
 
 }  // namespace perforate::lowered

@@ -2,8 +2,6 @@
 // names the features that it needs, and compiles no others.
 #pragma once
 
-#include <memory>
-
 #include "perforate/image.hpp"
 #include "perforate/lowered/resample.hpp"
 #include "perforate/lowered/tree_rows.hpp"
@@ -53,10 +51,10 @@ inline constexpr bool kTakesTrees =
     std::is_same_v<T, std::uint8_t> || std::is_same_v<T, std::uint16_t> || is_packed_pixel<T>;
 
 template <class T, Features Needed>
-std::unique_ptr<RowSource> resample(std::unique_ptr<RowSource> samples, const Shape& full,
-                                    const Coordinates& spacing, Reconstruct method) {
+Owned<RowSource> resample(Owned<RowSource> samples, const Shape& full, const Coordinates& spacing,
+                          Reconstruct method) {
   const auto with = [&]<class Filter>() {
-    return std::make_unique<ResampledRows<T, Filter>>(std::move(samples), full, spacing, method);
+    return new ResampledRows<T, Filter>(std::move(samples), full, spacing, method);
   };
   constexpr auto needed = [](auto... any) { return (Needed & (feature(any) | ...)) != 0; };
   using enum Reconstruct;
@@ -76,8 +74,8 @@ std::unique_ptr<RowSource> resample(std::unique_ptr<RowSource> samples, const Sh
 
 struct PixelOps {
   Arrange arrange = nullptr;
-  std::unique_ptr<RowSource> (*resample)(std::unique_ptr<RowSource>, const Shape&,
-                                         const Coordinates&, Reconstruct) = nullptr;
+  Owned<RowSource> (*resample)(Owned<RowSource>, const Shape&, const Coordinates&,
+                               Reconstruct) = nullptr;
   // Null for pixels that are not numbers.
   void (*to_float)(const std::byte* pixels, float gain, float* out, int count) = nullptr;
   void (*from_float)(const float* values, float gain, std::byte* out, int count) = nullptr;

@@ -3,7 +3,6 @@
 // values agree.
 #pragma once
 
-#include <memory>
 #include <utility>
 
 #include "perforate/lowered/row_filters.hpp"
@@ -22,7 +21,7 @@ inline Shape sample_shape(const Shape& full, const Coordinates& spacing, int pix
 template <class From, class To>
 class ConvertingReader final : public RowReader {
  public:
-  ConvertingReader(std::unique_ptr<RowReader> inner, const RowLayout& layout)
+  ConvertingReader(Owned<RowReader> inner, const RowLayout& layout)
       : inner_(std::move(inner)), layout_(layout), row_(layout, sizeof(From)) {}
 
   void read(const Coordinates& at, std::byte* out, int pitch) override {
@@ -40,18 +39,18 @@ class ConvertingReader final : public RowReader {
     for (int k = 0; k < count; ++k) to[k] = to_pixel<To>(from[k]);
   }
 
-  std::unique_ptr<RowReader> inner_;
+  Owned<RowReader> inner_;
   RowLayout layout_;
   RowBuffer row_;
 };
 
 // Filters that work on bits need no conversion.
 template <class From, class To, class Work>
-std::unique_ptr<RowReader> converted(std::unique_ptr<RowReader> reader, const RowLayout& layout) {
+Owned<RowReader> converted(Owned<RowReader> reader, const RowLayout& layout) {
   if constexpr (std::is_same_v<From, To> || !std::is_floating_point_v<Work>)
     return reader;
   else
-    return std::make_unique<ConvertingReader<From, To>>(std::move(reader), layout);
+    return new ConvertingReader<From, To>(std::move(reader), layout);
 }
 
 // Along x, when the layout's stride is a multiple of the spacing: each phase then takes constant
@@ -68,8 +67,8 @@ class ConstantWeightReader final : public RowReader {
     samples.stride = layout.stride / step;
     samples.first = layout.first / step - quantum * samples.stride;
     samples.count = samples.length = layout.count + 2 * quantum;
-    samples.phases.clear();
-    for (int phase = 0; phase < samples.stride; ++phase) samples.phases.push_back(phase);
+    samples.phases = {};
+    for (int phase = 0; phase < samples.stride; ++phase) samples.phases.add(phase);
     inner_ = open(samples);
     samples_ = RowBuffer(samples, sizeof(Work));
   }
@@ -122,7 +121,7 @@ class ConstantWeightReader final : public RowReader {
   int width_;
   int step_;
   int quantum_;
-  std::unique_ptr<RowReader> inner_;
+  Owned<RowReader> inner_;
   RowBuffer samples_;
 };
 
@@ -169,7 +168,7 @@ class ExpandingReader final : public RowReader {
   bool direct_;
   Filter filter_;
   detail::Buffer<Work> row_;
-  std::unique_ptr<RowReader> inner_;
+  Owned<RowReader> inner_;
   RowBuffer samples_;
 };
 
@@ -180,8 +179,8 @@ class BlendingReader final : public RowReader {
   static constexpr int kTaps = Filter::kTaps;
 
  public:
-  BlendingReader(std::unique_ptr<RowReader> inner, const RowLayout& layout, const Shape& full,
-                 int axis, int step)
+  BlendingReader(Owned<RowReader> inner, const RowLayout& layout, const Shape& full, int axis,
+                 int step)
       : inner_(std::move(inner)),
         layout_(layout),
         rows_(layout, sizeof(Work), kTaps),
@@ -229,7 +228,7 @@ class BlendingReader final : public RowReader {
     return reinterpret_cast<const Work*>(rows_.row(slot));
   }
 
-  std::unique_ptr<RowReader> inner_;
+  Owned<RowReader> inner_;
   RowLayout layout_;
   RowBuffer rows_;
   Shape full_;
@@ -247,11 +246,11 @@ class ResampledRows final : public RowSource {
   using Work = typename Filter::Work;
 
  public:
-  ResampledRows(std::unique_ptr<RowSource> samples, const Shape& full, const Coordinates& spacing,
+  ResampledRows(Owned<RowSource> samples, const Shape& full, const Coordinates& spacing,
                 Reconstruct method)
       : samples_(std::move(samples)), full_(full), spacing_(spacing), method_(method) {}
 
-  std::unique_ptr<RowReader> open(const RowLayout& layout) const override {
+  Owned<RowReader> open(const RowLayout& layout) const override {
     return converted<Work, T, Work>(along_x(layout), layout);
   }
 
@@ -268,25 +267,24 @@ class ResampledRows final : public RowSource {
 
  private:
   // Rows that are whole on every axis but x.
-  std::unique_ptr<RowReader> sample_rows(const RowLayout& layout) const {
+  Owned<RowReader> sample_rows(const RowLayout& layout) const {
     RowLayout inner = layout;
     inner.every_row = layout.every_row || (full_.axes > 1 && spacing_[1] > 1);
-    std::unique_ptr<RowReader> reader = converted<T, Work, Work>(samples_->open(inner), inner);
+    Owned<RowReader> reader = converted<T, Work, Work>(samples_->open(inner), inner);
     for (int axis = 1; axis < full_.axes; ++axis) {
       const int step = spacing_[axis];
       if (step > 1)
-        reader =
-            std::make_unique<BlendingReader<Filter>>(std::move(reader), layout, full_, axis, step);
+        reader = new BlendingReader<Filter>(std::move(reader), layout, full_, axis, step);
     }
     return reader;
   }
 
-  std::unique_ptr<RowReader> along_x(const RowLayout& layout) const {
+  Owned<RowReader> along_x(const RowLayout& layout) const {
     const auto open_samples = [&](const RowLayout& samples) { return sample_rows(samples); };
     const int step = spacing_[0];
     if (step == 1) return open_samples(layout);
     if (layout.stride % step != 0 || layout.divisor != 1 || layout.first > 0 || layout.last < 0)
-      return std::make_unique<ExpandingReader<Filter>>(open_samples, layout, full_, step);
+      return new ExpandingReader<Filter>(open_samples, layout, full_, step);
     const bool on_samples = layout.phases.back() == 0;
     if (on_samples && (Filter::kTaps == 2 || layout.last < full_.width())) {
       RowLayout samples = layout;
@@ -295,11 +293,11 @@ class ResampledRows final : public RowSource {
       samples.last = detail::ceil_div(layout.last, step);
       return open_samples(samples);
     }
-    return std::make_unique<ConstantWeightReader<Filter>>(open_samples, layout, full_.width(), step,
-                                                          RowLayout::quantum(sizeof(T)));
+    return new ConstantWeightReader<Filter>(open_samples, layout, full_.width(), step,
+                                            RowLayout::quantum(sizeof(T)));
   }
 
-  std::unique_ptr<RowSource> samples_;
+  Owned<RowSource> samples_;
   Shape full_;
   Coordinates spacing_;
   Reconstruct method_;

@@ -1,8 +1,6 @@
 // Where a perforated stage builds its images, and how they then reach the user's.
 #pragma once
 
-#include <vector>
-
 #include "perforate/lowered/floats.hpp"
 
 namespace perforate::lowered {
@@ -17,16 +15,16 @@ class Results {
       RawPixels& image = *output.image;
       if (output.has_old_pixels) {
         aside_[index] = scratch(image.shape, image.shape.channels, image.pixel_bytes);
-        output.written = std::vector<std::atomic<bool>>(image.shape.channels);
+        output.written = List<bool>(image.shape.channels);
       }
       image.allocate();
-      all_.push_back(output.has_old_pixels ? &aside_[index] : &image);
+      all_.add(output.has_old_pixels ? &aside_[index] : &image);
     }
   }
 
   std::size_t size() const { return all_.size(); }
   RawPixels& operator[](std::size_t index) const { return *all_[index]; }
-  const std::vector<RawPixels*>& all() const { return all_; }
+  const List<RawPixels*>& all() const { return all_; }
 
   void commit() const {
     for (std::size_t index = 0; index < size(); ++index) {
@@ -44,8 +42,8 @@ class Results {
 
  private:
   Job& job_;
-  std::vector<RawPixels> aside_;
-  std::vector<RawPixels*> all_;
+  List<RawPixels> aside_;
+  List<RawPixels*> all_;
 };
 
 // Fills the channels that the plan skips. A guide with too few repeats its last.

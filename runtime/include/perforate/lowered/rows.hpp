@@ -2,7 +2,6 @@
 // the stage that reads them, which is what on-demand reconstruction and fusion are made of.
 #pragma once
 
-#include <memory>
 #include <utility>
 
 #include "perforate/detail/pixels.hpp"
@@ -12,8 +11,10 @@
 namespace perforate::lowered {
 
 using detail::Coordinates;
+using detail::Owned;
 using detail::RawPixels;
 using detail::Shape;
+using detail::Shared;
 
 // Belongs to one thread. Rows come quickest from the top down.
 struct RowReader {
@@ -24,7 +25,7 @@ struct RowReader {
 };
 
 struct RowSource : detail::Deferred {
-  virtual std::unique_ptr<RowReader> open(const RowLayout& layout) const = 0;
+  virtual Owned<RowReader> open(const RowLayout& layout) const = 0;
 
   // Whether producing rows will read `image`.
   virtual bool reads(const RawPixels* /*image*/) const { return false; }
@@ -104,8 +105,8 @@ class StoredRows final : public RowSource {
  public:
   StoredRows(RawPixels pixels, Arrange arrange) : pixels_(std::move(pixels)), arrange_(arrange) {}
 
-  std::unique_ptr<RowReader> open(const RowLayout& layout) const override {
-    return std::make_unique<StoredReader>(pixels_, arrange_, layout);
+  Owned<RowReader> open(const RowLayout& layout) const override {
+    return new StoredReader(pixels_, arrange_, layout);
   }
   const RawPixels* stored() const override { return &pixels_; }
 
@@ -145,7 +146,7 @@ inline void store_rows(const RowSource& source, RawPixels& image, int channels,
   RowLayout layout = RowLayout::of(image.shape);
   layout.channels = channels;
   executor.for_bands(image.shape.rows, [&](int first, int last) {
-    const std::unique_ptr<RowReader> reader = source.open(layout);
+    const Owned<RowReader> reader = source.open(layout);
     for (int row = first; row < last; ++row)
       reader->read(image.shape.row_at(row), image.bytes(row), image.shape.pitch);
   });

@@ -1,9 +1,6 @@
 // Running a stage at every pixel, or on a grid.
 #pragma once
 
-#include <memory>
-#include <vector>
-
 #include "perforate/lowered/guided.hpp"
 #include "perforate/lowered/mask.hpp"
 
@@ -16,46 +13,45 @@ inline bool may_defer(const Job& job) {
   return job.channel_limit == INT_MAX;
 }
 
-inline void defer(RawPixels& image, std::unique_ptr<RowSource> source) {
+inline void defer(RawPixels& image, Owned<RowSource> source) {
   image.storage = {};
   image.defer(source.release());
 }
 
-inline void run_exact(const std::shared_ptr<Job>& job, bool fused) {
+inline void run_exact(const Shared<Job>& job, bool fused) {
   if (fused && may_defer(*job))
-    return defer(*job->outputs[0].image, std::make_unique<ComputedRows>(job, every_pixel()));
-  std::vector<RawPixels*> images;
+    return defer(*job->outputs[0].image, new ComputedRows(job, every_pixel()));
+  List<RawPixels*> images;
   for (const Output& output : job->outputs) {
     output.image->allocate();
-    images.push_back(output.image);
+    images.add(output.image);
   }
   compute_rows(*job, every_pixel(), images, 0, job->domain.rows);
 }
 
-using Samples = std::vector<std::unique_ptr<RowSource>>;  // by output
+using Samples = List<Owned<RowSource>>;  // by output
 
 inline Samples stored_samples(Job& job, const Coordinates& spacing) {
-  std::vector<RawPixels> compact;
-  std::vector<RawPixels*> places;
+  List<RawPixels> compact;
+  List<RawPixels*> places;
   compact.reserve(job.outputs.size());
   for (const Output& output : job.outputs) {
     const RawPixels& image = *output.image;
     const Shape shape = sample_shape(image.shape, spacing, image.pixel_bytes);
-    places.push_back(&compact.emplace_back(scratch(shape, shape.channels, image.pixel_bytes)));
+    places.add(&compact.add(scratch(shape, shape.channels, image.pixel_bytes)));
   }
   compute_rows(job, spacing, places, 0, compact[0].shape.rows);
   Samples samples;
   for (std::size_t index = 0; index < compact.size(); ++index)
-    samples.push_back(
-        std::make_unique<StoredRows>(std::move(compact[index]), job.outputs[index].ops.arrange));
+    samples.add(new StoredRows(std::move(compact[index]), job.outputs[index].ops.arrange));
   return samples;
 }
 
 // Computed as the reconstruction asks for them, where it asks for each just once.
-inline Samples streamed_samples(const std::shared_ptr<Job>& job, const Coordinates& spacing) {
+inline Samples streamed_samples(const Shared<Job>& job, const Coordinates& spacing) {
   if (job->outputs.size() > 1 || job->domain.axes > 2) return stored_samples(*job, spacing);
   Samples samples;
-  samples.push_back(std::make_unique<ComputedRows>(job, spacing));
+  samples.add(new ComputedRows(job, spacing));
   return samples;
 }
 
@@ -88,7 +84,7 @@ inline void reconstruct_guided(const Job& job, Samples samples, const Coordinate
 }
 
 template <Features Needed>
-void run_grid(const std::shared_ptr<Job>& job, bool fused) {
+void run_grid(const Shared<Job>& job, bool fused) {
   const Plan& plan = job->plan;
   Coordinates spacing;
   for (int axis = 0; axis < detail::kMaxAxes; ++axis) spacing[axis] = plan.step(axis);

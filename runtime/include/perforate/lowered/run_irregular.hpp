@@ -1,8 +1,6 @@
 // Running a stage at adaptive or importance samples, or as a perforated loop.
 #pragma once
 
-#include <memory>
-
 #include "perforate/lowered/irregular/adaptive.hpp"
 #include "perforate/lowered/irregular/importance.hpp"
 #include "perforate/lowered/run_grid.hpp"

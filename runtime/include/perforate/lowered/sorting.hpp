@@ -1,12 +1,13 @@
 // std::sort and std::nth_element for every lane at once, by networks of minima and maxima.
 #pragma once
 
-#include <vector>
-
+#include "perforate/detail/owners.hpp"
 #include "perforate/detail/simd.hpp"
 #include "perforate/lowered/lanes.hpp"
 
 namespace perforate::lowered {
+
+using detail::List;
 
 struct SortingNetwork {
   struct Exchange {
@@ -18,29 +19,32 @@ struct SortingNetwork {
 
   int size = 0;
   int rank = kEveryRank;
-  std::vector<Exchange> exchanges;
+  List<Exchange> exchanges;
 
   // Batcher's merge exchange. For one rank, whatever cannot reach that position is dropped; the
   // rest still leaves smaller values before it and larger ones after.
   SortingNetwork(int count, int wanted_rank) : size(count), rank(wanted_rank) {
-    std::vector<Exchange> all;
+    List<Exchange> all;
     sort(0, size, all);
-    std::vector<char> matters(size, rank == kEveryRank);
-    if (rank != kEveryRank) matters[rank] = true;
-    std::vector<Exchange> backwards;
-    for (auto exchange = all.rbegin(); exchange != all.rend(); ++exchange) {
-      if (!matters[exchange->low] && !matters[exchange->high]) continue;
-      matters[exchange->low] = matters[exchange->high] = true;
-      backwards.push_back(*exchange);
+    List<bool> matters(size);
+    for (int position = 0; position < size; ++position)
+      matters[position] = rank == kEveryRank || position == rank;
+    for (Exchange* exchange = all.end(); exchange != all.begin();) {
+      --exchange;
+      if (matters[exchange->low] || matters[exchange->high])
+        matters[exchange->low] = matters[exchange->high] = true;
+      else
+        exchange->high = exchange->low;
     }
-    exchanges.assign(backwards.rbegin(), backwards.rend());
+    for (const Exchange exchange : all)
+      if (exchange.low != exchange.high) exchanges.add(exchange);
   }
 
   static const SortingNetwork& of(int size, int rank) {
-    static thread_local std::vector<SortingNetwork> known;
+    static thread_local List<SortingNetwork> known;
     for (const SortingNetwork& network : known)
       if (network.size == size && network.rank == rank) return network;
-    return known.emplace_back(size, rank);
+    return known.add(size, rank);
   }
 
  private:
@@ -55,7 +59,7 @@ struct SortingNetwork {
     int operator[](int index) const { return first + index * stride; }
   };
 
-  static void sort(int first, int count, std::vector<Exchange>& out) {
+  static void sort(int first, int count, List<Exchange>& out) {
     if (count < 2) return;
     const int half = count / 2;
     sort(first, half, out);
@@ -63,16 +67,19 @@ struct SortingNetwork {
     merge({first, half, 1}, {first + half, count - half, 1}, out);
   }
 
-  static void merge(Run a, Run b, std::vector<Exchange>& out) {
+  static void merge(Run a, Run b, List<Exchange>& out) {
     if (a.count == 0 || b.count == 0) return;
-    if (a.count == 1 && b.count == 1) return out.push_back({a.first, b.first});
+    if (a.count == 1 && b.count == 1) {
+      out.add(Exchange{a.first, b.first});
+      return;
+    }
     merge(a.evens(), b.evens(), out);
     merge(a.odds(), b.odds(), out);
     const auto position = [&](int index) {
       return index < a.count ? a[index] : b[index - a.count];
     };
     for (int index = 1; index + 1 < a.count + b.count; index += 2)
-      out.push_back({position(index), position(index + 1)});
+      out.add(Exchange{position(index), position(index + 1)});
   }
 };
 

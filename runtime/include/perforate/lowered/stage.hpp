@@ -2,7 +2,6 @@
 // loop as written.
 #pragma once
 
-#include <memory>
 #include <utility>
 
 #include "perforate/lowered/merged_taps.hpp"
@@ -19,7 +18,7 @@ template <Features Needed = 0>
 class Stage {
  public:
   template <class T, int N>
-  explicit Stage(const Image<T, N>& domain, const Plan& plan = {}) : job_(std::make_shared<Job>()) {
+  explicit Stage(const Image<T, N>& domain, const Plan& plan = {}) : job_(new Job) {
     job_->domain = domain.pixels().shape;
     job_->plan = plan;
     runnable_ = job_->domain.width() > 0 && job_->domain.rows > 0;
@@ -31,8 +30,8 @@ class Stage {
     RawPixels& pixels = image.pixels();
     for (const Output& output : job_->outputs) expect(output.image != &pixels);
     expect(pixels.shape.same_extents(job_->domain) && !pixels.shape.empty());
-    job_->outputs.push_back(
-        {&pixels, PixelOps::for_writing<T, Needed>(), covered >= pixels.shape.channels});
+    job_->outputs.add(
+        Output{&pixels, PixelOps::for_writing<T, Needed>(), covered >= pixels.shape.channels});
     return {static_cast<int>(job_->outputs.size()) - 1};
   }
 
@@ -41,7 +40,7 @@ class Stage {
   WindowKey<T, N - 1> window(const Image<T, N>& image, Reaches... reaches) {
     add_input(image);
     expect(!image.pixels().shape.empty());
-    job_->windows.push_back({&image.pixels(), arrange<T>, {Reach{reaches}...}});
+    job_->windows.add(Footprint{&image.pixels(), arrange<T>, {Reach{reaches}...}});
     expect(job_->windows.back().is_modest());
     return {static_cast<int>(job_->windows.size()) - 1};
   }
@@ -68,10 +67,9 @@ class Stage {
   const Image<T>& prefiltered(const Image<T>& image, const Plan& kernel) {
     if (!kernel.prefilter || image.pixels().shape.empty()) return image;
     reads(image);
-    const auto copy = std::make_shared<Image<T>>(lazy);
-    prefilter(image, *copy);
-    job_->kept.push_back(copy);
-    return *copy;
+    Image<T>& copy = job_->keep<Image<T>>(lazy);
+    prefilter(image, copy);
+    return copy;
   }
 
   // For a weighted sum over `image`, whose index on each axis is scale * coordinate + offset. A
@@ -85,9 +83,7 @@ class Stage {
       if (scales[axis] >= 0 && scales[axis] * job_->plan.step(axis) % step == 0)
         spacing[axis] = step;
     }
-    const auto taps = std::make_shared<MergedTaps<N - 1>>(spacing);
-    job_->kept.push_back(taps);
-    return *taps;
+    return job_->keep<MergedTaps<N - 1>>(spacing);
   }
 
   // The first of these calls with an image of the stage's extents names the guide.
@@ -150,7 +146,7 @@ class Stage {
   static constexpr bool has(Sample sample) { return (Needed & feature(sample)) != 0; }
 
   template <class Function>
-  static std::unique_ptr<Body> erased(Function function) {
+  static Owned<Body> erased(Function function) {
     if constexpr (std::is_null_pointer_v<Function>) {
       return nullptr;
     } else {
@@ -159,14 +155,14 @@ class Stage {
         void operator()(const Tile& tile) const override { function(tile); }
         Function function;
       };
-      return std::make_unique<Erased>(std::move(function));
+      return new Erased(std::move(function));
     }
   }
 
   template <class T, int N>
   void add_input(const Image<T, N>& image) {
     if (image.pixels().deferred == nullptr) materialise(image.pixels());
-    job_->inputs.push_back(&image.pixels());
+    job_->inputs.add(&image.pixels());
   }
 
   template <class T, int N>
@@ -197,7 +193,7 @@ class Stage {
     }
   }
 
-  std::shared_ptr<Job> job_;
+  Shared<Job> job_;
   bool runnable_;
   bool fused_ = false;
 };

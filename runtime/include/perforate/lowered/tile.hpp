@@ -1,8 +1,6 @@
 // What the body of a lowered stage sees: strips of pixels, windows to read and targets to write.
 #pragma once
 
-#include <atomic>
-
 #include "perforate/detail/simd.hpp"
 #include "perforate/each.hpp"
 #include "perforate/lowered/lanes.hpp"
@@ -96,7 +94,7 @@ struct TargetRows {
   int row_stride;
   int pitch;
   int channels;
-  std::atomic<bool>* written;  // by channel; null if nobody asks
+  bool* written;  // by channel; null if nobody asks
 };
 
 // Where the stage's own pixels go.
@@ -142,8 +140,8 @@ class Target {
   }
 
   void mark(int channel) const {
-    if (data_.written != nullptr && !data_.written[channel].load(std::memory_order_relaxed))
-      data_.written[channel].store(true, std::memory_order_relaxed);
+    if (data_.written != nullptr && !__atomic_load_n(data_.written + channel, __ATOMIC_RELAXED))
+      __atomic_store_n(data_.written + channel, true, __ATOMIC_RELAXED);
   }
 
   TargetRows data_;

@@ -1,9 +1,6 @@
 // Keeps the rows that a stage's taps reach, laid out for vector loads, and moves down with it.
 #pragma once
 
-#include <memory>
-#include <vector>
-
 #include "perforate/lowered/rows.hpp"
 #include "perforate/lowered/span.hpp"
 #include "perforate/lowered/tile.hpp"
@@ -50,10 +47,12 @@ class WindowCache {
     view_.pitch = shape.pitch;
     if (image_.stored() && layout.is_plain(shape.width()) && layout.length <= shape.pitch) return;
 
-    reader_ = image_.stored() ? std::make_unique<StoredReader>(image_, footprint.arrange, layout)
-                              : source_of(image_)->open(layout);
+    reader_ = image_.stored()
+                  ? Owned<RowReader>(new StoredReader(image_, footprint.arrange, layout))
+                  : source_of(image_)->open(layout);
     rows_ = RowBuffer(layout, image_.pixel_bytes, slots);
-    held_.assign(slots, -1);
+    held_.resize(slots);
+    for (int& row : held_) row = -1;
     view_.pitch = rows_.pitch();
   }
 
@@ -105,25 +104,26 @@ class WindowCache {
     layout.count = detail::round_up(samples + margin, quantum);
     layout.length = detail::round_up(detail::round_up(samples, kLanes) + margin, quantum);
 
-    std::vector<int> start_of_phase(layout.stride, -1);
+    List<int> start_of_phase(layout.stride);
+    for (int& start : start_of_phase) start = -1;
     for (int offset = offsets.low; offset <= offsets.high; offset += offsets.stride())
       start_of_phase[(offset - layout.first) % layout.stride] = 0;
-    layout.phases.clear();
+    layout.phases = {};
     for (int phase = 0; phase < layout.stride; ++phase) {
       if (start_of_phase[phase] < 0) continue;
       start_of_phase[phase] = layout.size();
-      layout.phases.push_back(phase);
+      layout.phases.add(phase);
     }
     for (int distance = offsets.low - layout.first; distance <= offsets.high - layout.first;
          ++distance)
-      columns_.push_back(detail::max(0, start_of_phase[distance % layout.stride]) +
-                         distance / layout.stride);
+      columns_.add(detail::max(0, start_of_phase[distance % layout.stride]) +
+                   distance / layout.stride);
     return layout;
   }
 
   // Returns how many rows must be held at once.
   int list_rows(int y_spacing, int tile_rows, RowLayout& layout) {
-    entries_.push_back({0, {}});
+    entries_.add();
     int table_size = 1;
     int slots = 1;
     for (int axis = 1; axis < image_.shape.axes; ++axis) {
@@ -131,16 +131,16 @@ class WindowCache {
       const int rows = axis == 1 ? tile_rows : 1;
       const int row_step = axis == 1 ? reach.scale * y_spacing : 0;
       const int length = reach.offset.length() + (rows - 1) * row_step;
-      std::vector<char> used(length);
+      List<char> used(length);
       for (int row = 0; row < rows; ++row)
         for (int at = 0; at < reach.offset.length(); at += reach.offset.stride())
           used[row * row_step + at] = true;
-      std::vector<Entry> grown;
+      List<Entry> grown;
       for (int at = 0; at < length; ++at) {
         for (Entry entry : entries_) {
           entry.index += at * table_size;
           entry.offset[axis] = reach.offset.low + at;
-          if (used[at]) grown.push_back(entry);
+          if (used[at]) grown.add(entry);
         }
       }
       entries_ = std::move(grown);
@@ -163,15 +163,15 @@ class WindowCache {
   Footprint footprint_;
   const RawPixels& image_;
   WindowRows view_{};
-  std::vector<int> columns_;
-  std::vector<Entry> entries_;  // the rows that a tile reads, top down
+  List<int> columns_;
+  List<Entry> entries_;  // the rows that a tile reads, top down
 
-  std::vector<const std::byte*> table_;
+  List<const std::byte*> table_;
   Coordinates ring_;
-  std::unique_ptr<RowReader> reader_;  // null when the image's own rows will do
+  Owned<RowReader> reader_;  // null when the image's own rows will do
 
   RowBuffer rows_;
-  std::vector<int> held_;  // by slot: which row of the image
+  List<int> held_;  // by slot: which row of the image
 };
 
 }  // namespace perforate::lowered
