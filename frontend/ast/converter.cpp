@@ -263,7 +263,10 @@ std::optional<int> Converter::image(const Expr* expr) {
   });
   if (!fixed || expr->HasSideEffects(in_.program.context, false)) return std::nullopt;
 
-  std::string text = source_.text(source_.tokens(expr));
+  // A smart pointer's operator-> ends with the arrow.
+  const std::optional<Call> call = as_call(expr);
+  std::string text =
+      source_.text(source_.tokens(call && call->is_operator(OO_Arrow) ? call->object : expr));
   if (expr->getType()->isPointerType()) text = "(*" + text + ")";
   if (const auto* member = dyn_cast<MemberExpr>(expr); !named && !member && text.back() != ']')
     text = "(" + text + ")";

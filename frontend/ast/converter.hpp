@@ -62,6 +62,7 @@ class Converter {
   Node call(const clang::Expr* expr, const Call& call);
   Node lambda(const clang::LambdaExpr* expr);
   std::optional<Node> image_use(const clang::Expr* expr);
+  void lend_pixel(Node& operand);
   bool is_last_index(const clang::Expr* expr, int less, int depth = 0) const;
 
   // Helpers written out.

@@ -42,7 +42,8 @@ bool library_call_may_trap(const Call& call) {
   if (call.is_runtime("each") || call.is_runtime("channels")) return false;
   if (call.object) return call.name() != "size" && call.name() != "clamped";
   return call.callee->isNoReturn() || llvm::any_of(call.arguments, [](const Expr* argument) {
-           return !argument->getType()->isArithmeticType();
+           return !argument->getType()->isArithmeticType() &&
+                  !is_std(argument->getType(), "initializer_list");
          });
 }
 
@@ -175,13 +176,17 @@ Use EffectAnalysis::use_in_call(const Expr* expr, const Expr* call_expr, bool as
 
   const QualType result = call_expr->getType();
   const bool gives_access = call_expr->isGLValue() || has_mutable_indirection(result);
+  // Asking whether a smart pointer is set changes nothing behind it.
+  const bool is_test = isa_and_nonnull<CXXConversionDecl>(call.callee) ||
+                       call.is_operator(OO_EqualEqual) || call.is_operator(OO_ExclaimEqual);
+  if (is_test && is_library(call.callee) && result->isBooleanType()) return Use::read;
   if (is_object) {
     if (is_one_of(call.name(), {"size", "empty"})) return Use::inspect;
     if (call.is_operator(OO_Equal) && call.callee->isTrivial()) return Use::write;
-    const bool accessor =
-        call.is_operator(OO_Subscript) || call.is_operator(OO_Star) || call.is_operator(OO_Arrow) ||
-        call.is_access() ||
-        is_one_of(call.name(), {"at", "front", "back", "data", "begin", "end", "value", "find"});
+    const bool accessor = call.is_operator(OO_Subscript) || call.is_operator(OO_Star) ||
+                          call.is_operator(OO_Arrow) || call.is_access() ||
+                          is_one_of(call.name(), {"at", "front", "back", "data", "begin", "end",
+                                                  "value", "find", "get"});
     if (accessor && is_library(call.callee))
       return gives_access ? std::max(Use::read, use_of(call_expr, call_expr->isPRValue()))
                           : Use::read;

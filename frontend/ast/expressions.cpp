@@ -49,16 +49,7 @@ Node Converter::classify(const Expr* expr) {
   if (const auto* unary = dyn_cast<UnaryOperator>(expr)) {
     node = generic(Kind::unary, expr);
     node.op = UnaryOperator::getOpcodeStr(unary->getOpcode()).str();
-    const Node& operand = node[0].ungrouped();
-    if (node.op == "&" && operand.kind == Kind::access) {
-      // From one pixel's address, any other can be reached.
-      Node& use = helper_reads_.emplace_back();
-      use.kind = Kind::image;
-      use.ref = operand.ref;
-      use.use = operand.use;
-      use.location = operand.location;
-      node.children[0].kind = Kind::other;
-    }
+    if (node.op == "&") lend_pixel(node.children[0]);
   } else if (const auto* binary = dyn_cast<BinaryOperator>(expr)) {
     node = generic(binary->isAssignmentOp() ? Kind::assign : Kind::binary, expr);
     node.op = binary->getOpcodeStr().str();
@@ -79,6 +70,18 @@ Node Converter::classify(const Expr* expr) {
   node.use = expr->isGLValue() ? in_.effects.use_of(expr) : Use::read;
   note_effects(expr, node);
   return node;
+}
+
+// If the operand is a pixel, it must be the image's own: from its address any other can be reached.
+void Converter::lend_pixel(Node& operand) {
+  if (operand.kind == Kind::group) return lend_pixel(operand.children[0]);
+  if (operand.kind != Kind::access) return;
+  Node& use = helper_reads_.emplace_back();
+  use.kind = Kind::image;
+  use.ref = operand.ref;
+  use.use = operand.use;
+  use.location = operand.location;
+  operand.kind = Kind::other;
 }
 
 // An image, or something that holds images, that is handed on as a whole.
@@ -214,6 +217,13 @@ Node Converter::call(const Expr* expr, const Call& call) {
   }
   Node node = assemble(kind, expr, operands);
   if (node.children.size() < operands.size() && kind != Kind::call) node.kind = Kind::other;
+  // A window's taps are const, even where the helper would not change them.
+  for (const Expr* argument : call.arguments) {
+    if (!is_users || !argument->isLValue() || argument->getType().isConstQualified()) continue;
+    for (Node& child : node.children)
+      if (child.location == source_.locate(argument) && !mutates(child.ungrouped().use))
+        lend_pixel(child);
+  }
   node.op = op;
   node.use = expr->isGLValue() ? in_.effects.use_of(expr) : Use::read;
   note_effects(expr, node);

@@ -30,6 +30,7 @@ std::string print_node(const StripContext& context, const Node& node, const Prin
   const bool sorts = context.uniformity.holds_lanes(containers.sorted_by(node));
   if (sorts || (bound != context.reads.end() && !bound->second.callee.empty())) {
     std::vector<std::string> arguments;
+    arguments.reserve(node.children.size());
     for (std::size_t index = 0; index < node.children.size(); ++index)
       arguments.push_back(print(index));
     return fmt::format(" {}({})", sorts ? context.plans.qualified(node.op) : bound->second.callee,
@@ -170,7 +171,7 @@ std::string LaneLoop::variable(const Node& node) {
 
 std::string LaneLoop::print_children(const Node& node, bool conditional) {
   // An assignment reads its right side first.
-  const std::string value = node.kind == Kind::assign ? print(node[1], conditional) : "";
+  std::string value = node.kind == Kind::assign ? print(node[1], conditional) : "";
   return print_node(context_, node, [&](std::size_t index) {
     if (node.kind == Kind::assign && index == 1) return value;
     return print(node[index], conditional || is_conditional_child(node, index));

@@ -190,6 +190,7 @@ void ReadBinder::bind(const std::vector<Read>& reads, const std::vector<MergedSu
   }
   for (Window& window : windows) {
     std::vector<std::string> reaches;
+    reaches.reserve(window.ratios.size());
     for (std::size_t axis = 0; axis < window.ratios.size(); ++axis)
       reaches.push_back(reach(window, axis));
     window.name = set_up_.bind_key(window.image, "window", "window",

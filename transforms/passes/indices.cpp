@@ -238,9 +238,13 @@ std::optional<Counter> Indices::counter(const Node& loop) const {
   };
   const Node& test = loop[1].ungrouped();
   const Node& advance = loop[2].ungrouped();
-  if (!stage_.variables[variable].type.is_signed_index() || test.kind != Kind::binary ||
-      !is_counter(test[0]) || advance.children.empty() || !is_counter(advance[0]) ||
-      loop[3].find(changes_counter) || test[1].find(is_counter) || loop[0][0].find(is_counter))
+  // An unsigned counter that goes up one by one cannot wrap before its limit.
+  const frontend::Type& type = stage_.variables[variable].type;
+  const bool counts_up = type.of == frontend::Type::Class::integer && type.bits >= 32 &&
+                         loop[0][0].value >= 0 && test.op == "<" && advance.op == "++";
+  if (!(type.is_signed_index() || counts_up) || test.kind != Kind::binary || !is_counter(test[0]) ||
+      advance.children.empty() || !is_counter(advance[0]) || loop[3].find(changes_counter) ||
+      test[1].find(is_counter) || loop[0][0].find(is_counter))
     return std::nullopt;
   long long step = advance.op == "++" ? 1 : advance.op == "--" ? -1 : 0;
   if (advance.op == "+=" || advance.op == "-=")
@@ -282,7 +286,12 @@ std::optional<std::string> Indices::span(const Node& given) const {
     return fmt::format("{}::between({}, {})", type, bounds->first, bounds->second);
   if (node.kind == Kind::variable) return span_of_variable(node.ref);
   if (node.kind == Kind::subscript) return span_of_table(node[0]);
-  if (node.kind == Kind::convert) return keeps_value(node) ? span(node[0]) : std::nullopt;
+  if (node.kind == Kind::convert) {
+    const Node& from = node[0].ungrouped();
+    const Node* loop = from.kind == Kind::variable ? loop_of(from.ref) : nullptr;
+    const bool counts = node.type.is_signed_index() && loop && counter(*loop);
+    return keeps_value(node) || counts ? span(from) : std::nullopt;
+  }
   if (!node.type.is_signed_index()) return std::nullopt;
 
   std::vector<std::string> of;

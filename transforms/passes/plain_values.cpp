@@ -8,6 +8,9 @@
 namespace perforate::transforms {
 namespace {
 
+// Each may name the one before it several times, and other passes follow every name.
+constexpr int kMaxValues = 4;
+
 bool names(const Node& node, int variable) {
   return node.kind == Kind::variable && node.ref == variable;
 }
@@ -62,6 +65,8 @@ void name_values_of(std::span<Node> statements, StageBody& stage, std::set<std::
   if (!original.is_modified || original.is_pinned || original.form != Variable::Form::number ||
       original.type.spelling != "int" || !std::ranges::all_of(statements, only_sets))
     return;
+  const auto sets = [&](const Node& statement) { return changes(statement, current); };
+  if (std::ranges::count_if(statements, sets) > kMaxValues) return;
   // A reference or a pointer to it would be left behind.
   const auto may_refer = [&](const Node& node) {
     const bool keeps = (node.kind == Kind::unary && node.op == "&") ||

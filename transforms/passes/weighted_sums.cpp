@@ -82,7 +82,8 @@ class Finder {
     WeightedSum sum{&loop, loop.declares, {}, {}, nullptr, {}};
     if (const std::optional<Counter> counter = indices_.counter(loop)) {
       sum.counters = {counter->variable};
-      if (!indices_.is_invariant(*counter->first) || !indices_.is_invariant(*counter->limit))
+      if (!stage_.variables[counter->variable].type.is_signed ||
+          !indices_.is_invariant(*counter->first) || !indices_.is_invariant(*counter->limit))
         return;
     } else if (sum.kernel() < 0 || !indices_.is_invariant(loop[0]) ||
                sum.counters.size() != loop[0].ungrouped().children.size()) {

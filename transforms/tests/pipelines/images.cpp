@@ -1,5 +1,5 @@
 // Indices, pixel types and shapes of images, as people write them.
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "cases.hpp"
@@ -135,6 +135,7 @@ void integer_pixels(const Picture& in, Picture& out) {
     for (int c : pf::channels(result)) {
       std::uint8_t wraps = bytes(x, y, c);
       wraps += 200;
+      // NOLINTNEXTLINE(bugprone-incorrect-roundings): as people write it
       const auto rounded = static_cast<std::uint8_t>(in(x, y, c) * 128 + 0.5F);
       result(x, y, c) = (edges(x, y, c) * 3 / 7 >> 5) + wraps / 3 + rounded;
     }
@@ -234,6 +235,22 @@ void absent_images(const Picture& in, Picture& out) {
     out(x, y, 0) += empty.width() > 0 ? empty(x, y, 0) : 1;
 }
 
+float twice(float& value) { return 2 * value; }
+
+void owned_images(const Picture& in, Picture& out) {
+  const auto owned = std::make_unique<Picture>(in);
+  const std::vector<float> weights{1, 2, 3};
+  Picture copy = in;
+  for (auto [x, y] : pf::each(out, "owned_images")) {
+    float sum = std::max({in(x, y, 0), in.clamped(x, y + 1, 0), 0.5F});
+    for (std::size_t i = 0; i < weights.size(); ++i)
+      sum += weights[i] * owned->clamped(x + static_cast<int>(i) - 1, y, 0);
+    out(x, y, 0) = sum + twice(copy(x, y, 0));  // handed
+  }
+  for (auto [x, y] : pf::each(out, "maybe_owned"))
+    if (owned) out(x, y, 0) += owned->clamped(x, y - 1, 0);
+}
+
 void scattered(const Picture& in, Picture& out) {
   Picture counts(8, 1, 1);
   for (auto [x, y] : pf::each(in, "histogram"))  // scatter
@@ -269,6 +286,7 @@ ENTRY run(const Picture& in, Picture& out, int which = 0) {
   CASE(vector_of_images)
   CASE(hidden_source)
   CASE(absent_images)
+  CASE(owned_images)
   CASE(scattered)
   CASE(running_sum)
   return nullptr;
