@@ -108,6 +108,12 @@ class Seeder {
       plan.sample = Sample::adaptive;
       plan.spacing[0] = fraction < 0.4f ? 4 : 2;
       add_each_and_all(tier + delay, stages_, plan);
+      // Skipping taps and skipping pixels multiply, and the pair is quicker to measure than either.
+      plan.spacing[0] = 2;
+      for (const int spacing : {2, 3, 5})
+        for (const int stage : kernels_.empty() ? kernels_ : stages_)
+          tiers_.emplace(tier + delay - 1,
+                         with(only({stage}, plan), kernels_, grid(spacing, spacing)));
     }
     for (const Sample sample : {Sample::random, Sample::head, Sample::tail})
       add_each_and_all(tier + 3, kernels_,

@@ -10,6 +10,8 @@ namespace perforate::tuner {
 namespace {
 
 constexpr std::size_t kHandful = 8;
+// Fewer would leave gaps in the frontier, and save little beside the as-written calls.
+constexpr std::size_t kFinalistsWorthImages = 16;
 constexpr double kMostPixels = 25e6;
 // Copying an image into a module and scoring the result.
 constexpr double kHandlingSecondsPerPixel = 6e-9;
@@ -59,7 +61,7 @@ TimePlan plan_time(const Rates& rates, const std::vector<double>& costs,
 
   TimePlan plan = planned(finalists, most_pixels);
   while (finalists > 1 && plan.seconds() > allowance &&
-         (finalists > kHandful || plan.build_seconds > 0.7 * allowance))
+         (finalists > kFinalistsWorthImages || plan.build_seconds > 0.7 * allowance))
     plan = planned(--finalists, most_pixels);
   return plan;
 }

@@ -39,7 +39,7 @@ namespace perforate::lowered {
 
 // Pixels in a strip of regular samples, and in one of scattered samples.
 inline constexpr int kLanes = detail::kRowQuantum;
-inline constexpr int kScatteredLanes = 16;
+inline constexpr int kScatteredLanes = 32;
 
 template <class T, int Count = kLanes>
 struct alignas(64) Lanes {
