@@ -153,7 +153,8 @@ Pipeline parse(const ParseOptions& options) {
                                       "-fsyntax-only",
                                       "-w",
                                       "-Qunused-arguments",
-                                      "-resource-dir=" PERFORATE_CLANG_RESOURCE_DIR,
+                                      "-resource-dir",
+                                      PERFORATE_CLANG_RESOURCE_DIR,
                                       "-isystem",
                                       options.runtime_include.string()};
   llvm::append_range(command, options.flags);

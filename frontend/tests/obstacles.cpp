@@ -145,17 +145,21 @@ void unknown_code(Picture& out, const Curve& curve, float (*function)(float)) {
 
 void control(const Picture& in, Picture& out) {
   STAGE("break") {
-    if ((out(x, y, 0) = in(x, y, 0)) > 1) break;  // exact: breaks out of the loop
+    out(x, y, 0) = in(x, y, 0);
+    if (out(x, y, 0) > 1) break;  // exact: breaks out of the loop
   }
   STAGE("throw") {
-    if ((out(x, y, 0) = in(x, y, 0)) > 1) throw 1;  // exact: throws
+    out(x, y, 0) = in(x, y, 0);
+    if (out(x, y, 0) > 1) throw 1;  // exact: throws
   }
   STAGE("goto") {
-    if ((out(x, y, 0) = in(x, y, 0)) > 1) goto done;  // exact: uses goto
+    out(x, y, 0) = in(x, y, 0);
+    if (out(x, y, 0) > 1) goto done;  // exact: uses goto
   }
 done:
   STAGE("return") {
-    if ((out(x, y, 0) = in(x, y, 0)) > 1) return;  // exact: returns from inside the loop
+    out(x, y, 0) = in(x, y, 0);
+    if (out(x, y, 0) > 1) return;  // exact: returns from inside the loop
   }
 }
 
@@ -197,7 +201,7 @@ void independent(const Picture& in, Picture& out) {
   std::optional<float> gain = 2;
   const auto owned = std::make_unique<float[]>(9);
   float* raw = table.data();
-  Picture other = in;
+  Picture other(in.width(), in.height(), 1);
   std::vector<float> scratch;
   STAGE("own pixel") out(x, y, 0) = out(x, y, 1) * other.clamped(x + 1, y, 0);
   STAGE("tables") out(x, y, 0) = table.at(1) + *table.begin() + raw[x % 9] + owned[y % 9];

@@ -145,6 +145,7 @@ int WeightedSum::kernel() const {
 std::string WeightedSum::header(const StageBody& stage, const Indices& indices,
                                 const Plans* perforated) const {
   std::vector<std::string> names;
+  names.reserve(counters.size());
   for (const int counter : counters) names.push_back(stage.variables[counter].name);
   if (const std::optional<Counter> count = indices.counter(*loop))
     return fmt::format("for (int {0} = {1}; {0} {2} {3}; {0} += {4})", names[0],
