@@ -337,7 +337,11 @@ void Converter::note_effects(const Stmt* stmt, Node& node) {
 // `expr` is read, and may be a way to an image or its pixels.
 void Converter::note_outer_read(const Expr* expr) {
   const QualType type = expr->getType();
-  if (holds_images(type) != Holding::nothing || holds_pointers(type)) hidden_.push_back(expr);
+  const ValueDecl* variable = named_variable(expr);
+  const bool may_be_pixel =
+      variable && variable->getType()->isReferenceType() && type->isArithmeticType();
+  if (holds_images(type) != Holding::nothing || holds_pointers(type) || may_be_pixel)
+    hidden_.push_back(expr);
 }
 
 }  // namespace perforate::frontend

@@ -74,6 +74,22 @@ void ImageAnalysis::resolve_variable(const VarDecl* variable, Referents& found,
   if (program_.references(function).size() > calls.size()) found.is_unknown = true;
 }
 
+// Whether a pointer or reference to this pixel may be alive when a later stage runs.
+bool ImageAnalysis::is_lent(const Expr* access) const {
+  const auto [parent, child] = program_.written_parent(access);
+  if (const auto* unary = dyn_cast_or_null<UnaryOperator>(parent))
+    return unary->getOpcode() == UO_AddrOf;
+  const VarDecl* variable = program_.initialised(child);
+  const std::optional<Call> call = as_call(parent);
+  const bool is_bound = cast<Expr>(child)->isGLValue() && access->isLValue() &&
+                        (variable || (call && user_definition(call->callee)));
+  for (const Stmt* above = access; is_bound && above; above = program_.parent(above)) {
+    const auto* loop = dyn_cast<CXXForRangeStmt>(above);
+    if (loop && as_each(loop->getRangeInit())) return false;
+  }
+  return is_bound;
+}
+
 ImageAnalysis::Role ImageAnalysis::role_of(const Expr* name) const {
   const auto [parent, child] = program_.written_parent(name);
   if (const VarDecl* variable = program_.initialised(child))
@@ -95,10 +111,7 @@ ImageAnalysis::Role ImageAnalysis::role_of(const Expr* name) const {
 
   if (call->is_extent() || call->is_runtime("channels") || as_each(user)) return Role::extents;
   if (call->is_image_method() && call->name() == "resize") return Role::extents;
-  if (call->is_access()) {
-    const auto* unary = dyn_cast_or_null<UnaryOperator>(program_.written_parent(user).first);
-    return unary && unary->getOpcode() == UO_AddrOf ? Role::lent_pixels : Role::pixels;
-  }
+  if (call->is_access()) return is_lent(user) ? Role::lent_pixels : Role::pixels;
   if (const FunctionDecl* definition = user_definition(call->callee)) {
     const auto index = llvm::find(call->arguments, child) - call->arguments.begin();
     const auto* method = dyn_cast<CXXMethodDecl>(definition);

@@ -44,6 +44,7 @@ class ImageAnalysis {
                         std::set<const clang::VarDecl*>& seen) const;
   void resolve(const clang::Expr* expr, Referents& found,
                std::set<const clang::VarDecl*>& seen) const;
+  bool is_lent(const clang::Expr* access) const;
   Role role_of(const clang::Expr* name) const;
   bool has_role(const Referents& images, Role role) const;
   bool runs_only_within(const clang::Stmt* stmt, const std::vector<const clang::Stmt*>& stages,

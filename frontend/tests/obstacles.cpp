@@ -70,6 +70,12 @@ struct Totals {
   float sum = 0;
 };
 
+void pixel_by_reference(const Picture& in) {
+  Picture copy = in;
+  const float& corner = copy(0, 0, 0);
+  STAGE("reference") copy(x, y, 0) -= corner;  // exact: through 'corner'
+}
+
 void own_image(const Picture& in, Picture& out) {
   const Picture& alias = out;
   const float* first = &out(0, 0, 0);
@@ -231,6 +237,7 @@ void independent(const Picture& in, Picture& out) {
 }  // namespace
 
 void obstacles(const Picture& in, Picture& out) {
+  pixel_by_reference(in);
   own_image(in, out);
   state(in, out);
   unknown_code(out, Curve(), elsewhere);
