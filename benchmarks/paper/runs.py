@@ -27,6 +27,7 @@ class Run(NamedTuple):
     stages: list[str]  # without kernel loops
     budget: float
     peak_bytes: int
+    test_images: int  # as many as the budget covered
 
     def fastest_within(self, limit: float) -> Variant:
         within = [variant for variant in self.variants if variant.error <= limit]
@@ -49,12 +50,15 @@ def tune(perforate: Path, pipeline: str, space: str, budget: float, folder: Path
     command = [str(perforate), source, "--train", "images/train", "--test", "images/test"]
     command += ["--space", space, "--budget", f"{budget:g}", "--out", str(folder)]
     print("$", *command, file=sys.stderr)
-    with subprocess.Popen(command, stdout=sys.stderr) as tuner:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as tuner:
         peak_bytes = wait_for_peak_bytes(tuner)
+        table = tuner.communicate()[0]
+    print(table, file=sys.stderr)
     if tuner.returncode != 0:
         raise subprocess.CalledProcessError(tuner.returncode, command)
     read_variants(folder)  # a run without test figures must not count as finished
-    record = {"stages": stages, "budget": budget, "peak_bytes": peak_bytes}
+    tested = int(re.findall(r"(\d+) test image", table)[0])
+    record = {"stages": stages, "budget": budget, "peak_bytes": peak_bytes, "test_images": tested}
     (folder / RECORD).write_text(json.dumps(record) + "\n")
 
 

@@ -31,6 +31,7 @@ def speedups(runs: Runs) -> str:
                 f"{best.speedup:.1f}x",
                 f"{best.over_exact:.2f}x",
                 f"{best.error:.2f}",
+                str(full.test_images),
                 f"{pipeline.target_speedup:g}x at {pipeline.error_limit:g}: {verdict}",
                 pipeline.paper_result,
                 loop_cell,
@@ -43,7 +44,7 @@ def speedups(runs: Runs) -> str:
         "within the target's. All figures are from the test images. The speedup over as written\n"
         "includes vectorising; the one over exact, its ratio to the exact variant's, is what\n"
         "perforating adds. Loop perforation has the same limit and the same vector code.",
-        ["pipeline", "over as written", "over exact", "error", "target", "the paper"]
+        ["pipeline", "over as written", "over exact", "error", "images", "target", "the paper"]
         + ["loop perforation: over as written, over exact", "schedule"],
         rows,
     )

@@ -71,9 +71,9 @@ struct Totals {
 };
 
 void pixel_by_reference(const Picture& in) {
-  Picture copy = in;
-  const float& corner = copy(0, 0, 0);
-  STAGE("reference") copy(x, y, 0) -= corner;  // exact: through 'corner'
+  Picture out = in;
+  const float& corner = out(0, 0, 0);
+  STAGE("reference") out(x, y, 0) -= corner;  // exact: through 'corner'
 }
 
 void own_image(const Picture& in, Picture& out) {

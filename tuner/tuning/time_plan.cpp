@@ -10,7 +10,7 @@ namespace perforate::tuner {
 namespace {
 
 constexpr std::size_t kHandful = 8;
-// Fewer would leave gaps in the frontier, and save little beside the as-written calls.
+// When images must be left out anyway, fewer would only leave gaps in the frontier.
 constexpr std::size_t kFinalistsWorthImages = 16;
 constexpr double kMostPixels = 25e6;
 // Copying an image into a module and scoring the result.
@@ -59,9 +59,11 @@ TimePlan plan_time(const Rates& rates, const std::vector<double>& costs,
          images * seconds_for_image(rates, costs, most_pixels) > 0.6 * allowance)
     most_pixels = std::max(0.8 * most_pixels, rates.fewest_pixels);
 
+  const bool can_fit = planned(std::min(finalists, kHandful), most_pixels).seconds() <= allowance;
+  const std::size_t fewest = can_fit ? kHandful : kFinalistsWorthImages;
   TimePlan plan = planned(finalists, most_pixels);
   while (finalists > 1 && plan.seconds() > allowance &&
-         (finalists > kFinalistsWorthImages || plan.build_seconds > 0.7 * allowance))
+         (finalists > fewest || plan.build_seconds > 0.7 * allowance))
     plan = planned(--finalists, most_pixels);
   return plan;
 }
