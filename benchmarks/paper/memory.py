@@ -32,7 +32,7 @@ def summed_peaks(tuner: int) -> int:
     return 1024 * sum(int(processes[pid].get("VmHWM", "0").split()[0]) for pid in family)
 
 
-def wait_for_peak_bytes(tuner: subprocess.Popen[bytes]) -> int:
+def wait_for_peak_bytes(tuner: subprocess.Popen[str]) -> int:
     peak = 0
     while True:
         try:

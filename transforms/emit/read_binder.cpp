@@ -92,7 +92,6 @@ void ReadBinder::explain(const Read& read, const std::vector<int>& phases,
                                       merged ? ", taps merged" : ""));
 }
 
-// The image, or the copy that a kernel loop's prefilter makes of it.
 std::string ReadBinder::image_for(const Read& read) {
   const std::string& image = stage_.images[read.image].text;
   if (!is_prefiltered(read)) return image;

@@ -25,6 +25,9 @@ class ReadBinder {
   // `read` has only the axes that its loop moves; the others have a negative scale.
   bool wants_merging(const Read& read) const;
 
+  // The image, or the copy that a kernel loop's prefilter makes of it.
+  std::string image_for(const Read& read);
+
   void bind(const std::vector<Read>& reads, const std::vector<MergedSum>& merged,
             const Indices& indices, StripContext& context);
 
@@ -35,7 +38,7 @@ class ReadBinder {
   bool is_prefiltered(const Read& read) const;
   std::vector<int> prove_phases(const Read& read, const Plan& source, const Indices& indices);
   void explain(const Read& read, const std::vector<int>& phases, const MergedSum* merged);
-  std::string image_for(const Read& read);
+
   std::size_t add_to_window(const Read& read, const std::vector<int>& phases,
                             const Indices& indices, std::vector<Window>& windows);
   std::string reach(const Window& window, std::size_t axis) const;

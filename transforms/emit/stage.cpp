@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 #include "transforms/emit/read_binder.hpp"
 #include "transforms/emit/strip_body.hpp"
 #include "transforms/passes/coverage.hpp"
@@ -49,9 +51,10 @@ class StageEmitter {
     open_stage();
     bind_targets(indices, context);
     for (const MergedSum& sum : merged) {
-      set_up_.code +=
-          fmt::format("auto& {} = {}.merged_taps({}, {{{{{}}}}});\n", sum.name, set_up_.name,
-                      stage_.images[sum.image].text, fmt::join(sum.scales, ", "));
+      const std::string image = reads_.image_for(*std::ranges::find_if(
+          reads, [&](const Read& read) { return sum.owns(*read.access, indices); }));
+      set_up_.code += fmt::format("auto& {} = {}.merged_taps({}, {{{{{}}}}});\n", sum.name,
+                                  set_up_.name, image, fmt::join(sum.scales, ", "));
       for (const std::string& condition : sum.expectations) set_up_.expect(condition);
       set_up_.preamble += sum.fill;
     }

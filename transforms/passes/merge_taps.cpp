@@ -52,7 +52,6 @@ class Rewriter {
 
   std::pair<MergedSum, Node> rewrite(const WeightedSum& sum, const Read& read) {
     MergedSum merged{frontend::claim_name("merged", taken_),
-                     read.image,
                      static_cast<int>(stage_.variables.size()),
                      {},
                      {},
@@ -100,6 +99,7 @@ class Rewriter {
         Kind::loop, {"for (const auto& " + stage_.variables[merged.tap].name + " : ", ") ", ""},
         {make_node(Kind::other, {merged.name}), body});
     loop.op = "range";
+    loop.ref = sum.kernel();
     loop.declares = {merged.tap};
     loop.location = sum.loop->location;
     return {merged, loop};

@@ -11,7 +11,7 @@ namespace perforate::transforms {
 
 struct MergedSum {
   std::string name;  // of the table
-  int image;
+
   int tap;                        // the new loop's variable
   std::vector<long long> scales;  // by axis; negative where the loop does not move the read
   std::string fill;               // code that fills the table

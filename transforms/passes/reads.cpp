@@ -21,17 +21,22 @@ void fit_window(const StageBody& stage, const Indices& indices, Read& read) {
   read.spans = std::move(spans);
 }
 
+// The marked loop that `node` is, or whose merged taps it runs over; else -1.
+int kernel_of(const Node& node) {
+  if (node.kind != Kind::loop || node.op != "range") return -1;
+  return node[0].ungrouped().kind == Kind::taps ? node[0].ungrouped().ref : node.ref;
+}
+
 void collect(const StageBody& stage, const Indices& indices, const Node& node,
              std::vector<const Node*> kernels, bool in_lambda, std::vector<Read>& reads) {
   if (node.kind == Kind::access && !stage.images[node.ref].is_target) {
     Read read{&node, node.ref, {}, {}, -1, in_lambda};
     for (const Node* loop : kernels)
-      if (indices.depends_on(node, loop->declares)) read.kernel = (*loop)[0].ungrouped().ref;
+      if (indices.depends_on(node, loop->declares)) read.kernel = kernel_of(*loop);
     fit_window(stage, indices, read);
     reads.push_back(std::move(read));
   }
-  if (node.kind == Kind::loop && node.op == "range" && node[0].ungrouped().kind == Kind::taps)
-    kernels.push_back(&node);
+  if (kernel_of(node) >= 0) kernels.push_back(&node);
   for (const Node& child : node.children)
     collect(stage, indices, child, kernels, in_lambda || node.kind == Kind::lambda, reads);
 }

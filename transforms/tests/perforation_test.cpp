@@ -240,6 +240,15 @@ TEST_F(Perforation, KernelLoopsOfTwoAxesInAStageAndInAHelper) {
                    channel(run("square_taps", random, small), 1)));
 }
 
+TEST_F(Perforation, APrefilterAlsoAppliesToTapsThatCouldBeMerged) {
+  const Picture stripes = like(noise({9, 240}), [](int, int y, int) { return y % 2; });
+  const Picture out = run(
+      "hundred_taps", "hundred_taps = {sample = 'grid', spacing = 2, prefilter = true}", stripes);
+  double weight = 0;
+  for (int i = 0; i < 100; i += 2) weight += 1.25 * (i % 7 + 1) / 400;
+  for (const int y : {120, 121}) EXPECT_NEAR(out(4, y, 0), weight / 2, 1e-3);
+}
+
 TEST_F(Perforation, APrefilterStopsStripesFromAliasing) {
   const Picture stripes = like(small, [](int x, int, int) { return x % 2; });
   const auto ripple = [&](bool prefilter) {

@@ -214,7 +214,7 @@ class Run {
     // the spare time when it is not.
     const double left = deadline_ - now();
     const double for_training =
-        std::max(left - plan_.test_seconds, std::min(1.2 * plan_.train_seconds, left / 2));
+        std::max(left - plan_.test_seconds, std::min(1.5 * plan_.train_seconds, 0.75 * left));
     note(fmt::format("Measuring them on the training images, with {:.0f} s left", left));
     const SetFigures trained = measure(modules, train_, 9, now() + for_training);
     if (trained.images == 0) return;
