@@ -7,6 +7,7 @@
 // the whole: a fifth less error on a bilateral filter, a third more on a tone curve.
 #pragma once
 
+#include "perforate/lowered/executor.hpp"
 #include "perforate/lowered/irregular/scratch.hpp"
 
 namespace perforate::lowered {
@@ -30,7 +31,6 @@ class GuidedFit {
   struct Rows {
     const float* guide[3];
     const float* value[3];
-    float smoothing;
 
     [[gnu::always_inline]] Patch fit(int i) const {
       Patch patch;
@@ -53,20 +53,19 @@ class GuidedFit {
         patch.value[n] = v;
       }
       const Floats mean_g = sum_g * (1.0F / 9);
-      patch.slope = (sum_gv - mean_g * sum_v) / (sum_gg - mean_g * sum_g + 9 * smoothing);
+      patch.slope = (sum_gv - mean_g * sum_v) / (sum_gg - mean_g * sum_g + 9 * kGuidedSmoothing);
       patch.offset = middle_value - patch.slope * middle_guide;
       return patch;
     }
   };
 
-  GuidedFit(Plane<const float> samples, int step_x, int step_y, Plane<const float> guide,
-            float smoothing)
+  GuidedFit(Plane<const float> samples, int step_x, int step_y, Plane<const float> guide)
       : values_(samples, 1),
         guide_(guide),
         step_x_(step_x),
         step_y_(step_y),
         rows_(samples.height),
-        smoothing_(smoothing),
+
         picked_(samples.width, 3, min(guide.channels, samples.channels), kWidth),
         next_sample_(ceil_div(guide.width, kWidth)) {
     for (int x = 0; x < guide.width; x += kWidth) next_sample_[x / kWidth] = ceil_div(x, step_x);
@@ -75,7 +74,8 @@ class GuidedFit {
   void move_to(int j) {
     j_ = j;
     values_.move_to(j);
-    for (; picked_rows_ <= min(j + 1, rows_ - 1); ++picked_rows_)
+    for (picked_rows_ = max(picked_rows_, j - 1); picked_rows_ <= min(j + 1, rows_ - 1);
+         ++picked_rows_)
       for (int c = 0; c < picked_.channels; ++c)
         pick(guide_.row(picked_rows_ * step_y_, c), picked_.row(picked_rows_ % 3, c));
   }
@@ -88,7 +88,7 @@ class GuidedFit {
       result.guide[n] = picked_.row(clamp(j_ + n - 1, 0, rows_ - 1) % 3, guide_channel(channel));
       result.value[n] = values_.row(n - 1, channel);
     }
-    result.smoothing = smoothing_;
+
     return result;
   }
 
@@ -108,7 +108,7 @@ class GuidedFit {
   int step_x_;
   int step_y_;
   int rows_;
-  float smoothing_;
+
   Scratch<float> picked_;    // the guide at three rows of samples
   Buffer<int> next_sample_;  // the first at or after each vector of the guide
   int j_ = 0;
@@ -153,9 +153,9 @@ class GuidedRows {
   }
 
   // Writes one channel from just below the previous row of samples down to row j of samples, and on
-  // to the edge after the last.
-  [[gnu::noinline]] void write(GuidedFit::Rows rows, int j, int channel,
-                               Plane<const float> guide) const {
+  // to the edge after the last. With `only_fit` it writes nothing, but is ready for the next row.
+  [[gnu::noinline]] void write(GuidedFit::Rows rows, int j, int channel, Plane<const float> guide,
+                               bool only_fit) const {
     float* const slopes = compact_.row(0);
     float* const offsets = compact_.row(1);
     for (int i = 0, count = compact_.width; i < count; i += kWidth) {
@@ -192,12 +192,15 @@ class GuidedRows {
       const Floats offset_step = (load(offsets_above + x) - offset) * row_share;
       store(slopes_above + x, slope);
       store(offsets_above + x, offset);
+      if (only_fit) continue;
       Floats row_slope = slope;
       Floats row_offset = offset;
 #pragma GCC unroll 1
       for (int v = y - 1; v >= y - between; --v) {
         row_slope += slope_step;
         row_offset += offset_step;
+        detail::prefetch(guide.row(v) + x, kAheadBytes);
+        detail::prefetch(out.row(v) + x, kAheadBytes);
         store(out.row(v) + x, row_slope * load(guide.row(v) + x) + row_offset);
       }
       const Floats fitted = slope * load(guide.row(y) + x) + offset;
@@ -209,6 +212,9 @@ class GuidedRows {
   }
 
  private:
+  // Several rows are under way at once, more than the processor follows by itself.
+  static constexpr std::size_t kAheadBytes = 512;
+
   Plane<float> out_;
   int step_y_;
   Spread spread_;
@@ -223,27 +229,29 @@ class GuidedRows {
 // Past the last sample its fit is held. `guide` has the extents of `out`.
 inline void guided_upsample(Plane<const float> samples, int step_x, int step_y,
                             Plane<const float> guide, Plane<float> out,
-                            float smoothing = kGuidedSmoothing) {
+                            const Executor& executor = {}) {
   using namespace irregular;
   if (is_empty(out)) return;
   const FittedGuide fitted(guide, samples.channels);
-  GuidedFit fit(samples, step_x, step_y, fitted.plane(), smoothing);
-  const GuidedRows rows(out, step_x, step_y);
-  for (int j = 0; j < samples.height; ++j) {
-    fit.move_to(j);
-    for (int c = 0; c < samples.channels; ++c)
-      rows.write(fit.rows(c), j, c, fitted.plane().channel_range(fit.guide_channel(c), 1));
-  }
+  executor.for_bands(samples.height, [&](int first, int last) {
+    GuidedFit fit(samples, step_x, step_y, fitted.plane());
+    const GuidedRows rows(out, step_x, step_y);
+    for (int j = max(first - 1, 0); j < last; ++j) {
+      fit.move_to(j);
+      for (int c = 0; c < samples.channels; ++c)
+        rows.write(fit.rows(c), j, c, fitted.plane().channel_range(fit.guide_channel(c), 1),
+                   j < first);
+    }
+  });
 }
 
 // For refine_by: by how much each sample's fit misses its eight neighbours, over all channels.
 inline void guided_residual(Plane<const float> samples, int step_x, int step_y,
-                            Plane<const float> guide, Plane<float> priority,
-                            float smoothing = kGuidedSmoothing) {
+                            Plane<const float> guide, Plane<float> priority) {
   using namespace irregular;
   if (is_empty(samples)) return;
   const FittedGuide fitted(guide, samples.channels);
-  GuidedFit fit(samples, step_x, step_y, fitted.plane(), smoothing);
+  GuidedFit fit(samples, step_x, step_y, fitted.plane());
   for (int j = 0; j < samples.height; ++j) {
     fit.move_to(j);
     float* const out = priority.row(j);

@@ -4,7 +4,7 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
-#include "perforate/lowered/rows.hpp"
+#include "perforate/lowered/executor.hpp"
 
 namespace perforate::lowered {
 

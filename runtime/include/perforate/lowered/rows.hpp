@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "perforate/detail/pixels.hpp"
+#include "perforate/lowered/executor.hpp"
 #include "perforate/lowered/layout.hpp"
 #include "perforate/lowered/plan.hpp"
 
@@ -113,30 +114,6 @@ class StoredRows final : public RowSource {
  private:
   RawPixels pixels_;
   Arrange arrange_;
-};
-
-// Who runs the bands of a stage; see parallel.hpp.
-struct Executor {
-  using Task = void (*)(const void* context, int index);
-
-  int threads = 1;
-  void (*run)(int threads, int tasks, Task task, const void* context) = nullptr;
-
-  // Calls work(first, last) for bands that cover 0..rows.
-  template <class Work>
-  void for_bands(int rows, const Work& work) const {
-    // Several bands a thread even out uneven rows; each band recomputes a few rows at its top.
-    const int bands = detail::min(threads * detail::clamp(rows / (threads * 256), 1, 4), rows);
-    if (run == nullptr || bands < 2) return work(0, rows);
-    const auto band = [&](int index) {
-      work(static_cast<int>(1LL * rows * index / bands),
-           static_cast<int>(1LL * rows * (index + 1) / bands));
-    };
-    run(
-        threads, bands,
-        [](const void* context, int index) { (*static_cast<decltype(&band)>(context))(index); },
-        &band);
-  }
 };
 
 // Writes the first `channels` channels of `image`.

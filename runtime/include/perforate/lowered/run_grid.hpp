@@ -78,7 +78,7 @@ inline void reconstruct_guided(const Job& job, Samples samples, const Coordinate
     const AsFloats known(*samples[index]->stored(), output.ops);
     const AsFloats image(results[index], output.ops, AsFloats::kUnset);
     guided_upsample(known.slice(0, channels), spacing[0], spacing[1], guide.slice(0),
-                    image.slice(0, channels));
+                    image.slice(0, channels), job.executor);
     image.write_back(channels);
   }
 }

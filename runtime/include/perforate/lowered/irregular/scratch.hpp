@@ -52,7 +52,8 @@ class Neighbourhood {
 
   void move_to(int y) {
     y_ = y;
-    for (; copied_ <= min(y + radius_, source_.height - 1); ++copied_)
+    for (copied_ = max(copied_, y - radius_); copied_ <= min(y + radius_, source_.height - 1);
+         ++copied_)
       for (int c = 0; c < source_.channels; ++c) {
         float* to = ring_.row(copied_ % kRing, c);
         std::memcpy(to, source_.row(copied_, c), source_.width * sizeof(float));
