@@ -225,10 +225,17 @@ class CommandLine {
   }
 
   void add_tree() {
-    CLI::App& command = add_command("tree", "Find an unbiased averaging tree for a kernel",
-                                    [this] { std::cout << trees::report(weights_, json_); });
-    command.add_option("W", weights_, "The kernel's whole weights")->type_name("")->required();
-    command.add_flag("--json", json_, "Print the tree as JSON");
+    CLI::App& command = add_command("tree", "Find an unbiased averaging tree for a kernel", [this] {
+      std::cout << (weights_.empty() ? trees::list_kernels(most_ops_)
+                                     : trees::report(weights_, json_));
+    });
+    CLI::Option_group& subject = *command.add_option_group("What to find");
+    subject.require_option(1);
+    subject.add_option("W", weights_, "The kernel's whole weights")->type_name("");
+    CLI::Option* list =
+        subject.add_option("--list", most_ops_, "Every kernel with a tree of at most N ops")
+            ->type_name("N");
+    command.add_flag("--json", json_, "Print the tree as JSON")->excludes(list);
   }
 
   CLI::App app_{"Speeds up an image pipeline by computing fewer pixels.", "perforate"};
@@ -242,6 +249,7 @@ class CommandLine {
   std::vector<long long> weights_;
   bool explain_ = false;
   bool json_ = false;
+  int most_ops_ = 0;
 };
 
 }  // namespace

@@ -296,6 +296,8 @@ TEST_F(Command, UsageMistakesEndWithStatusTwo) {
 TEST_F(Command, TreeTakesWeightsAndRefusesNegativeOnesAsInput) {
   EXPECT_THAT(perforate({"tree", "1", "2", "1", "--json"}), ends(0, "\"ops\""));
   EXPECT_THAT(perforate({"tree", "-1", "4", "-1"}), ends(1, "negative"));
+  EXPECT_THAT(perforate({"tree", "--list", "3"}), ends(0, "[1 1 2]"));
+  EXPECT_THAT(perforate({"tree"}), ends(2, "W"));
 }
 
 TEST_F(Command, AnInterruptedPipelineThatHangsLeavesNoScratchFiles) {
