@@ -73,8 +73,6 @@ Variant Compiler::emit(const Schedule& given, const EmitOptions& options) const 
       fmt::format("A variant of {}, made by Perforate. Build it in that file's place{}.\n",
                   state_->pipeline.files[0].path.filename().string(),
                   options.threads > 1 ? ", and link with -ltbb" : "");
-  if (!options.remark.empty())
-    heading += options.remark + (options.remark.ends_with('\n') ? "" : "\n");
   heading += "\n" + to_toml(schedule, loops());
   variant.source = as_comment(heading) + "\n" + frontend::format(variant.source);
   return variant;

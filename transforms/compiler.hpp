@@ -15,7 +15,6 @@ namespace perforate::transforms {
 struct EmitOptions {
   int threads = 1;     // above 1, the variant needs oneTBB
   bool proofs = true;  // congruence simplification
-  std::string remark;  // further lines for the header comment, such as measured figures
 };
 
 struct Variant {

@@ -70,7 +70,7 @@ TEST_F(Explain, SaysHowEachReadOfAnOnDemandImageIsMade) {
 }
 
 TEST_F(Explain, WithoutProofsEveryReadIsInterpolated) {
-  const Variant variant = compiler.emit(schedule, {1, false, ""});
+  const Variant variant = compiler.emit(schedule, {1, false});
   EXPECT_THAT(variant.explanations, Contains(EndsWith(": interpolated")));
   for (const char* proved : {"direct", "constant weights", "merged"})
     EXPECT_THAT(variant.explanations, Not(Contains(HasSubstr(proved))));
@@ -92,7 +92,7 @@ TEST_F(Explain, AVariantKeepsCommentsAndNeedsThreadsOnlyIfAsked) {
   EXPECT_THAT(source, HasSubstr("// [stage.chain_1]"));
   EXPECT_THAT(source, Not(HasSubstr("parallel.hpp")));
   EXPECT_EQ(source, compiler.emit(schedule).source);
-  EXPECT_THAT(compiler.emit(schedule, {2, true, ""}).source, HasSubstr("parallel.hpp"));
+  EXPECT_THAT(compiler.emit(schedule, {2, true}).source, HasSubstr("parallel.hpp"));
 }
 
 }  // namespace

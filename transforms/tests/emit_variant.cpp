@@ -11,7 +11,7 @@ int main(int argc, char** argv) try {
   using namespace perforate::transforms;
   const std::set<std::string> words(argv + 3, argv + argc);
   const Compiler compiler({argv[1], PERFORATE_SOURCE_DIR "/runtime/include", {}, ""});
-  const EmitOptions options{words.contains("threads") ? 2 : 1, !words.contains("no-proofs"), ""};
+  const EmitOptions options{words.contains("threads") ? 2 : 1, !words.contains("no-proofs")};
   Schedule schedule;
   for (const std::string& word : words)
     if (word.ends_with(".toml")) schedule = read_schedule(word, compiler.loops());
