@@ -24,6 +24,7 @@ struct Sheet {
   std::vector<double> as_written_times;
   std::vector<std::vector<double>> times;  // per variant, per round
   std::vector<double> errors;
+  ImageFile image;
 };
 
 class Measurer {
@@ -34,7 +35,7 @@ class Measurer {
   // False if the deadline came first. Time left before `spare_until` goes into further rounds.
   bool measure(const ImageFile& image, const PictureView& input, double spare_until) {
     const PictureId picture = worker_.add(input);
-    Sheet sheet = {{}, std::vector<std::vector<double>>(failures_.size()), {}};
+    Sheet sheet = {{}, std::vector<std::vector<double>>(failures_.size()), {}, image};
     sheet.errors.resize(failures_.size());
     double start = now();
     const bool finished = play_round(image, picture, sheet);
@@ -101,6 +102,8 @@ class Measurer {
       figures.seconds += seconds / count;
       figures.error += sheet.errors[variant] / count;
       figures.error_worst = std::max(figures.error_worst, sheet.errors[variant]);
+      figures.by_image.push_back(
+          {sheet.image, sheet.errors[variant], seconds, median(sheet.as_written_times)});
     }
     figures.speedup = count / over_as_written;
     figures.speedup_over_exact = count / over_exact;

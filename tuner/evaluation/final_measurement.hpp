@@ -14,6 +14,13 @@ namespace perforate::tuner {
 inline constexpr Effort kFinalEffort = {
     .repeats = 5, .enough_seconds = 0.004, .long_call_seconds = 0.015};
 
+struct ImageFigures {
+  ImageFile image;
+  double error = 0;
+  double seconds = 0;
+  double as_written_seconds = 0;
+};
+
 struct Figures {
   std::string failure;  // the rest means nothing unless this is empty
   double speedup = 0;
@@ -21,6 +28,7 @@ struct Figures {
   double seconds = 0;  // of one call, averaged over the images
   double error = 0;
   double error_worst = 0;
+  std::vector<ImageFigures> by_image = {};  // in the same order for all variants
 };
 
 struct SetFigures {
