@@ -13,6 +13,7 @@ namespace perforate::transforms {
 namespace {
 
 constexpr std::uintmax_t kMaxScheduleBytes = 1 << 20;
+constexpr int kMaxDots = 10000;
 
 using Names = std::vector<std::string>;
 
@@ -34,6 +35,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }
 
 std::string unknown(std::string_view what, std::string_view given, const Names& legal) {
+  if (legal.empty()) return fmt::format("unknown {} \"{}\"; the pipeline has none", what, given);
   const auto nearest = std::ranges::min_element(
       legal, {}, [&](const std::string& name) { return edit_distance(given, name); });
   return fmt::format("unknown {} \"{}\"; did you mean \"{}\"? The choices are: {}", what, given,
@@ -55,6 +57,7 @@ class Reader {
       : file_(std::move(file)), loops_(loops) {}
 
   Schedule read(std::string_view text) const {
+    check_nesting(text);
     toml::table root;
     try {
       root = toml::parse(text);
@@ -84,6 +87,19 @@ class Reader {
  private:
   [[noreturn]] void fail(const toml::source_region& where, const std::string& message) const {
     throw UserError(Location{file_, static_cast<int>(where.begin.line), 0}, message);
+  }
+
+  // toml++ recurses once for each part of a dotted key, and would run out of stack.
+  void check_nesting(std::string_view text) const {
+    std::ptrdiff_t dots = 0;
+    for (int number = 1; !text.empty(); ++number) {
+      const std::string_view line = text.substr(0, text.find('\n'));
+      if (!line.starts_with('#')) dots += std::ranges::count(line, '.');
+      if (dots > kMaxDots)
+        throw UserError(Location{file_, number, 0},
+                        fmt::format("over the limit of {} dots; is this a schedule?", kMaxDots));
+      text.remove_prefix(std::min(line.size() + 1, text.size()));
+    }
   }
 
   Names loop_names() const {

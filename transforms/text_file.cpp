@@ -20,6 +20,24 @@ const char* utf16_flavour(const std::string& bytes) {
 
 }  // namespace
 
+std::optional<std::string> decode_text(std::string bytes) {
+  if (const char* flavour = utf16_flavour(bytes)) {
+    std::string converted(2 * bytes.size(), '\0');
+    char* from = bytes.data();
+    char* to = converted.data();
+    std::size_t from_left = bytes.size();
+    std::size_t to_left = converted.size();
+    const iconv_t converter = iconv_open("UTF-8", flavour);
+    if (reinterpret_cast<std::intptr_t>(converter) == -1)
+      throw UserError("this system's iconv cannot read UTF-16; save the file as UTF-8");
+    iconv(converter, &from, &from_left, &to, &to_left);
+    iconv_close(converter);
+    if (from_left != 0) return std::nullopt;
+    bytes = converted.substr(0, converted.size() - to_left);
+  }
+  return bytes.starts_with("\xEF\xBB\xBF") ? bytes.substr(3) : bytes;
+}
+
 std::string read_text_file(const std::filesystem::path& file, const std::string& what,
                            std::uintmax_t max_bytes) {
   std::ifstream stream(file, std::ios::binary);
@@ -32,20 +50,10 @@ std::string read_text_file(const std::filesystem::path& file, const std::string&
     throw UserError(fmt::format("the {} {} is larger than the limit of {} MB", what, file.string(),
                                 max_bytes >> 20));
 
-  if (const char* flavour = utf16_flavour(text)) {
-    std::string converted(2 * text.size(), '\0');
-    char* from = text.data();
-    char* to = converted.data();
-    std::size_t from_left = text.size();
-    std::size_t to_left = converted.size();
-    const iconv_t converter = iconv_open("UTF-8", flavour);
-    iconv(converter, &from, &from_left, &to, &to_left);
-    iconv_close(converter);
-    if (from_left != 0)
-      throw UserError(fmt::format("the {} {} is neither UTF-8 nor UTF-16", what, file.string()));
-    text = converted.substr(0, converted.size() - to_left);
-  }
-  return text.starts_with("\xEF\xBB\xBF") ? text.substr(3) : text;
+  std::optional<std::string> decoded = decode_text(std::move(text));
+  if (!decoded)
+    throw UserError(fmt::format("the {} {} is neither UTF-8 nor UTF-16", what, file.string()));
+  return *std::move(decoded);
 }
 
 }  // namespace perforate::transforms

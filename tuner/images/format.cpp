@@ -36,6 +36,10 @@ constexpr Signature kUnreadable[] = {
     {0, "v/1\x01", "OpenEXR"},
     {0, "#?RADIANCE", "Radiance HDR"},
     {0, "8BPS", "Photoshop"},
+    {0, "P1\n", "PBM"},
+    {0, "P4\n", "PBM"},
+    {0, "P7\n", "PAM"},
+    {0, "qoif", "QOI"},
 };
 
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
@@ -51,6 +55,13 @@ bool is_netpbm(std::string_view bytes) {
 
 bool is_bmp(std::string_view bytes) {
   return bytes.size() >= 18 && bytes.starts_with("BM") && bytes.substr(15, 3) == "\0\0\0"sv;
+}
+
+// TGA has no signature. Its kinds of colour map and of image keep stb_image from taking the file
+// for another format, whose decoder our checks would not cover.
+bool may_be_tga(std::string_view bytes) {
+  return bytes.size() >= 3 && (bytes[1] == 0 || bytes[1] == 1) &&
+         "\x01\x02\x03\x09\x0A\x0B"sv.find(bytes[2]) != bytes.npos;
 }
 
 }  // namespace
@@ -71,9 +82,9 @@ Format identify(std::string_view first_bytes, const std::filesystem::path& name)
     if (first_bytes.size() > signature.offset &&
         first_bytes.substr(signature.offset).starts_with(signature.bytes))
       refuse_format(signature.format);
-  if (extension == ".tga") return Format::tga;  // it has no signature
+  if (extension == ".tga" && may_be_tga(first_bytes)) return Format::tga;
   if (is_one_of(extension, {".png", ".jpg", ".jpeg", ".bmp", ".gif", ".pgm", ".ppm", ".pnm", ".pfm",
-                            ".heic", ".webp", ".tif", ".tiff", ".avif"}))
+                            ".tga", ".heic", ".heif", ".webp", ".tif", ".tiff", ".avif"}))
     throw BadImage(first_bytes.empty() ? "is empty" : "is named like an image but is not one");
   return Format::not_an_image;
 }

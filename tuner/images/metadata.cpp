@@ -58,20 +58,37 @@ void check_jpeg_frame(int marker, std::string_view segment) {
                 static_cast<int>(big_endian(segment.substr(1, 2))));
 }
 
+// stb_image writes past its tables when one has more than 256 codes.
+void check_huffman_tables(std::string_view segment) {
+  constexpr std::size_t kHeader = 17;  // the table's number, and a count for each length of code
+  while (!segment.empty()) {
+    std::size_t codes = 0;
+    for (const char count : segment.substr(1, kHeader - 1))
+      codes += static_cast<unsigned char>(count);
+    if (codes > 256 || kHeader + codes > segment.size())
+      throw BadImage("is damaged (bad Huffman table); copy or export it again");
+    segment.remove_prefix(kHeader + codes);
+  }
+}
+
 }  // namespace
 
 Metadata png_metadata(std::string_view file) {
   constexpr std::size_t kFraming = 12;  // length, type and checksum
   Metadata metadata;
+  std::string_view deflated_profile;
   for (std::size_t at = 8; at + kFraming <= file.size();) {
     const std::size_t length = big_endian(file.substr(at, 4));
     const std::string_view type = file.substr(at + 4, 4);
     const std::string_view chunk = file.substr(at + 8, length);
-    if (type == "IEND") return metadata;
+    if (type == "IEND") {
+      metadata.profile = inflate_profile(deflated_profile);
+      return metadata;
+    }
     if (type == "IHDR" && chunk.size() >= 8)
       check_extents(static_cast<long long>(big_endian(chunk.substr(0, 4))),
                     static_cast<long long>(big_endian(chunk.substr(4, 4))));
-    if (type == "iCCP") metadata.profile = inflate_profile(chunk);
+    if (type == "iCCP") deflated_profile = chunk;
     if (type == "eXIf")
       metadata.orientation = orientation_in(std::string(kExifHeader).append(chunk));
     at += length + kFraming;
@@ -82,9 +99,11 @@ Metadata png_metadata(std::string_view file) {
 Metadata jpeg_metadata(std::string_view file) {
   Metadata metadata;
   std::map<std::size_t, std::string_view> profile_parts;
+  bool has_scan = false;
   for (std::size_t at = file.find('\xFF', 2); at < file.size() - 1; at = file.find('\xFF', at)) {
     const int marker = static_cast<unsigned char>(file[++at]);
     if (marker == 0xD9) {
+      if (!has_scan) break;  // stb_image would return whatever its memory held
       for (const auto& [number, part] : profile_parts) metadata.profile += part;
       return metadata;
     }
@@ -94,6 +113,8 @@ Metadata jpeg_metadata(std::string_view file) {
     if (length < 2 || at + 1 + length > file.size()) break;
     const std::string_view segment = file.substr(at + 3, length - 2);
     check_jpeg_frame(marker, segment);
+    if (marker == 0xC4) check_huffman_tables(segment);
+    has_scan |= marker == 0xDA;
     if (marker == 0xE1 && segment.starts_with(kExifHeader))
       metadata.orientation = orientation_in(segment);
     if (marker == 0xE2 && segment.starts_with(kProfileHeader) && segment.size() > 14)

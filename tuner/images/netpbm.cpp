@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <charconv>
+#include <cmath>
 #include <cstdint>
 
 #include "tuner/images/format.hpp"
@@ -34,6 +35,13 @@ std::uint32_t take_binary(std::string_view& body, int bytes, bool little_endian)
 }
 
 bool holds_floats(char kind) { return kind == 'f' || kind == 'F'; }
+bool holds_text(char kind) { return kind == '2' || kind == '3'; }
+int channels_of(char kind) { return kind == '3' || kind == '6' || kind == 'F' ? 3 : 1; }
+
+// In text, the least that a value can take.
+int bytes_per_value(const NetpbmHeader& header) {
+  return holds_floats(header.kind) ? 4 : header.scale > 255 && !holds_text(header.kind) ? 2 : 1;
+}
 
 }  // namespace
 
@@ -49,19 +57,24 @@ NetpbmHeader netpbm_header(std::string_view file) {
   header.scale = take_number<double>(file);
   if (!holds_floats(header.kind) && !(header.scale >= 1 && header.scale <= 65535))
     throw BadImage("is a damaged PNM file: its maximum is not between 1 and 65535");
-  if (file.empty()) refuse_truncated("PNM");
-  header.body = file.substr(1);
+  if (holds_floats(header.kind) && !std::isnormal(header.scale))
+    throw BadImage("is a damaged PFM file: its scale gives no byte order");
+
+  const std::size_t needed =
+      static_cast<std::size_t>(width * height) * channels_of(header.kind) * bytes_per_value(header);
+  if (file.starts_with('#')) file.remove_prefix(std::min(file.find_first_of("\r\n"), file.size()));
+  if (file.size() <= needed) refuse_truncated(holds_floats(header.kind) ? "PFM" : "PNM");
+  // One character ends the header, but programs on Windows write two.
+  header.body = file.substr(file.starts_with("\r\n") && file.size() >= needed + 2 ? 2 : 1);
   return header;
 }
 
 Picture decode_netpbm(std::string_view file) {
-  auto [kind, width, height, scale, body] = netpbm_header(file);
+  const NetpbmHeader header = netpbm_header(file);
+  auto [kind, width, height, scale, body] = header;
   const bool floats = holds_floats(kind);
-  const bool text = kind == '2' || kind == '3';
-  const int channels = kind == '3' || kind == '6' || kind == 'F' ? 3 : 1;
-  const int bytes = floats ? 4 : scale > 255 && !text ? 2 : 1;
-  if (body.size() < static_cast<std::size_t>(width) * height * channels * bytes)
-    refuse_truncated(floats ? "PFM" : "PNM");
+  const int channels = channels_of(kind);
+  const int bytes = bytes_per_value(header);
 
   Picture picture(width, height);
   for (int line = 0; line < height; ++line) {
@@ -74,7 +87,11 @@ Picture decode_netpbm(std::string_view file) {
         else if (floats)
           value = std::bit_cast<float>(take_binary(body, 4, scale < 0));
         else
-          value = (text ? take_number<unsigned>(body) : take_binary(body, bytes, false)) / scale;
+          value =
+              (holds_text(kind) ? take_number<unsigned>(body) : take_binary(body, bytes, false)) /
+              scale;
+        if (!floats && value > 1)
+          throw BadImage("is a damaged PNM file: a value is above its maximum");
       }
   }
   return picture;

@@ -1,0 +1,32 @@
+find_package(fmt REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(tomlplusplus REQUIRED)
+pkg_check_modules(IMAGE_LIBRARIES REQUIRED IMPORTED_TARGET stb libexif lcms2)
+
+# add_fuzzer(name PARSERS ... LIBRARIES ...) makes fuzz_NAME from NAME.cpp, for scripts/fuzz only.
+# clang-tidy sees that file, and so keeps it compiling.
+function(add_fuzzer name)
+  cmake_parse_arguments(FUZZ "" "" "PARSERS;LIBRARIES" ${ARGN})
+  list(TRANSFORM FUZZ_PARSERS PREPEND ${PROJECT_SOURCE_DIR}/)
+  set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+  set(parsers fuzzed_${name}_parsers)
+  add_library(${parsers} OBJECT EXCLUDE_FROM_ALL ${FUZZ_PARSERS})
+  set_target_properties(${parsers} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  target_include_directories(${parsers} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(${parsers} PUBLIC _GLIBCXX_ASSERTIONS)
+  target_compile_options(${parsers} PUBLIC -O1 -gline-tables-only ${sanitizers})
+  target_link_libraries(${parsers} PUBLIC ${FUZZ_LIBRARIES})
+  add_executable(fuzz_${name} EXCLUDE_FROM_ALL ${name}.cpp)
+  set_target_properties(fuzz_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+  target_link_libraries(fuzz_${name} PRIVATE ${parsers})
+  target_link_options(fuzz_${name} PRIVATE ${sanitizers})
+endfunction()
+
+add_fuzzer(image
+  PARSERS tuner/images/decode.cpp tuner/images/format.cpp tuner/images/metadata.cpp
+          tuner/images/netpbm.cpp tuner/images/picture.cpp tuner/system/files.cpp
+  LIBRARIES PkgConfig::IMAGE_LIBRARIES)
+add_fuzzer(schedule
+  PARSERS transforms/legality.cpp transforms/schedule_reader.cpp transforms/schedule_writer.cpp
+          transforms/text_file.cpp
+  LIBRARIES Perforate::runtime fmt::fmt tomlplusplus::tomlplusplus)
