@@ -6,6 +6,7 @@ endif()
 find_library(CLANG_CPP_LIBRARY clang-cpp HINTS ${LLVM_LIBRARY_DIR} NO_DEFAULT_PATH REQUIRED)
 
 add_library(perforate_frontend_clang OBJECT
+  ast/comments.cpp
   ast/converter.cpp ast/effects.cpp ast/expressions.cpp ast/idioms.cpp ast/images.cpp
   ast/inlining.cpp ast/language.cpp ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp
   ast/source.cpp ast/statements.cpp)

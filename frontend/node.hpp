@@ -72,6 +72,7 @@ struct Node {
   bool is_last_index = false;      // some image's extent, less one
   bool names_a_local = false;      // in its text, such as a type, where no child stands for it
   Location location;
+  std::string comment;  // the user's, for a statement of a block: whole lines to print above it
 
   const Node& operator[](std::size_t index) const { return children[index]; }
 

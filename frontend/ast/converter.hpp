@@ -1,6 +1,7 @@
 // Turns one stage's loop into a StageBody, noting whatever ties its pixels together.
 #pragma once
 
+#include "frontend/ast/comments.hpp"
 #include "frontend/ast/images.hpp"
 #include "frontend/ast/maths.hpp"
 
@@ -91,6 +92,7 @@ class Converter {
 
   Analyses in_;
   const Source& source_;
+  Comments comments_{source_};
   const clang::CXXForRangeStmt* loop_;
   std::map<std::string, const clang::Decl*> outer_names_;
   StageBody stage_;

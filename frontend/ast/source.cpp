@@ -188,6 +188,21 @@ bool Source::is_macro(TokenRange range, llvm::StringRef name) const {
   return !spelled.empty() && spelled[0].text(state_->sources) == name && token(range.begin) != name;
 }
 
+std::optional<Source::Surroundings> Source::surroundings(TokenRange range) const {
+  if (range.empty()) return std::nullopt;
+  const SourceManager& sources = state_->sources;
+  const llvm::ArrayRef<syntax::Token> all = state_->buffer->expandedTokens();
+  const auto end_of = [&](int position) {
+    const SourceLocation last = sources.getExpansionRange(all[position].location()).getEnd();
+    return sources.getDecomposedLoc(Lexer::getLocForEndOfToken(last, 0, sources, LangOptions()));
+  };
+  const auto [id, previous] = end_of(range.begin - 1);
+  const auto [end_id, end] = end_of(range.end - 1);
+  const auto [next_id, next] = sources.getDecomposedExpansionLoc(all[range.end].location());
+  if (id != end_id || id != next_id || previous >= end || end > next) return std::nullopt;
+  return Surroundings{sources.getBufferData(id), previous, end, next};
+}
+
 Location Source::locate(SourceLocation location) const {
   const PresumedLoc place = state_->sources.getPresumedLoc(state_->sources.getFileLoc(location));
   if (place.isInvalid()) return {};

@@ -47,6 +47,16 @@ class Source {
   std::optional<Location> directive_in(TokenRange range) const;
   bool is_macro(TokenRange range, llvm::StringRef name) const;
 
+  // Offsets in the text of a file.
+  struct Surroundings {
+    llvm::StringRef file;
+    std::size_t previous;  // where the token before ends
+    std::size_t end;
+    std::size_t next;  // where the token after begins
+  };
+  // Nothing if the neighbours are not written before and after the tokens in the same file.
+  std::optional<Surroundings> surroundings(TokenRange range) const;
+
   Location locate(clang::SourceLocation location) const;
   Location locate(const clang::Stmt* stmt) const { return locate(stmt->getBeginLoc()); }
 

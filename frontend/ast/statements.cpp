@@ -70,12 +70,16 @@ Node Converter::block(const Stmt* stmt) {
     members.assign(compound->body_begin(), compound->body_end());
   std::vector<Node> statements;
   for (const Stmt* member : members) {
+    const std::size_t first = statements.size();
     if (const auto* declaration = dyn_cast<DeclStmt>(member))
       llvm::append_range(statements, declarations(declaration, true));
     else if (std::optional<Node> scratch = scratch_declaration(member, stmt))
       statements.push_back(std::move(*scratch));
     else if (!isa<NullStmt>(member))
       statements.push_back(statement(member));
+    if (statements.size() > first)
+      statements[first].comment = comments_.take(source_.statement_tokens(member),
+                                                 member != stmt && member == members.back());
   }
   scope_.resize(outer_scope);
   Node node = block_of(std::move(statements));

@@ -12,7 +12,7 @@ template <class Print>
 std::string join_children(const Node& node, const Print& print) {
   std::string code = node.text[0];
   for (std::size_t index = 0; index < node.children.size(); ++index)
-    code += print(index) + node.text[index + 1];
+    code += node[index].comment + print(index) + node.text[index + 1];
   return code;
 }
 
@@ -322,6 +322,8 @@ std::string LaneLoop::emit(const std::vector<const Node*>& statements) {
   std::string body;
   for (const Node* node : statements) {
     const bool declares = node->kind == Kind::declaration && !node->declares.empty();
+    const std::size_t ahead = before_.size();
+    const std::size_t inside = body.size();
     if (uniformity.role(*node) == Role::shared)
       before_ += print_shared(context_, *node) + "\n";
     else if (declares && uniformity.containers().owner_of(node->declares[0]) == node->declares[0])
@@ -332,6 +334,10 @@ std::string LaneLoop::emit(const std::vector<const Node*>& statements) {
       body += declaration(*node);
     else
       body += statement(*node);
+    if (body.size() > inside)
+      body.insert(inside, node->comment);
+    else
+      before_.insert(ahead, node->comment);
   }
   return finish(body);
 }

@@ -64,9 +64,9 @@ class Emitter {
       const Role role = uniformity_.role(statement);
       if (role == Role::structure || role == Role::masked || !can_join(statement)) flush();
       if (role == Role::structure)
-        code += structure(statement, mask) + "\n";
+        code += statement.comment + structure(statement, mask) + "\n";
       else if (role == Role::masked)
-        code += masked(statement, mask);
+        code += statement.comment + masked(statement, mask);
       else
         pending.push_back(&statement);
     }

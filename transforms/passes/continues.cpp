@@ -16,14 +16,17 @@ void simplify_tail(Node& block) {
       continue;
     at->children.push_back(make_block({at + 1, statements.end()}));
     at->text = {"if (", ") ", " else ", ""};
+    at->comment += (*at)[1].children.back().comment;  // the `continue` itself is about to go
     statements.erase(at + 1, statements.end());
     break;
   }
   const Location location = block.location;
+  const std::string comment = block.comment;
   block = make_block(std::move(statements));
   if (ends_with_continue(block))
     block = make_block({block.children.begin(), block.children.end() - 1});
   block.location = location;
+  block.comment = comment;
   if (block.children.empty()) return;
   Node& last = block.children.back();
   if (last.kind == Kind::block) simplify_tail(last);

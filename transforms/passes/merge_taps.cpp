@@ -102,6 +102,7 @@ class Rewriter {
     loop.ref = sum.kernel();
     loop.declares = {merged.tap};
     loop.location = sum.loop->location;
+    loop.comment = sum.loop->comment;
     return {merged, loop};
   }
 

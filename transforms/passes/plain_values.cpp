@@ -84,7 +84,9 @@ void name_values_of(std::span<Node> statements, StageBody& stage, std::set<std::
   for (std::size_t at = 1; at < statements.size(); ++at) {
     if (!changes(statements[at], current)) continue;
     const int next = add_local(stage, frontend::claim_name(original.name, taken));
-    statements[at] = make_declaration(stage, next, *value_after(statements[at], stage, current));
+    Node renamed = make_declaration(stage, next, *value_after(statements[at], stage, current));
+    statements[at].walk([&](const Node& part) { renamed.comment += part.comment; });
+    statements[at] = std::move(renamed);
     const auto rename = [&](Node& node) {
       if (!names(node, current)) return;
       node.ref = next;
