@@ -1,12 +1,28 @@
-find_package(LLVM 19.1 CONFIG QUIET HINTS /usr/lib/llvm-19)
-if(NOT LLVM_FOUND)
-  message(FATAL_ERROR "Perforate needs LLVM and Clang 19 (llvm-19-dev, libclang-19-dev and "
-                      "libclang-cpp19-dev); other versions are not supported.")
+# Left to itself, CMake would pass over a chosen LLVM of the wrong version without a word.
+if(LLVM_DIR OR LLVM_ROOT)
+  find_package(LLVM 19.1 CONFIG QUIET PATHS ${LLVM_DIR} ${LLVM_ROOT} NO_DEFAULT_PATH)
+else()
+  find_package(LLVM 19.1 CONFIG QUIET HINTS /usr/lib/llvm-19)
 endif()
-find_library(CLANG_CPP_LIBRARY clang-cpp HINTS ${LLVM_LIBRARY_DIR} NO_DEFAULT_PATH REQUIRED)
+if(NOT LLVM_FOUND)
+  set(problem "LLVM was not found")
+  if(LLVM_CONSIDERED_VERSIONS)
+    list(REMOVE_DUPLICATES LLVM_CONSIDERED_VERSIONS)
+    list(JOIN LLVM_CONSIDERED_VERSIONS " or " versions)
+    set(problem "LLVM ${versions} is not supported")
+  endif()
+  message(FATAL_ERROR "${problem}: Perforate needs LLVM and Clang 19. On Debian, install "
+                      "llvm-19-dev, libclang-19-dev and libclang-cpp19-dev; elsewhere, set "
+                      "LLVM_DIR. -DPERFORATE_TOOLS=OFF gives the runtime alone, without LLVM.")
+endif()
+find_library(CLANG_CPP_LIBRARY clang-cpp HINTS ${LLVM_LIBRARY_DIR} NO_DEFAULT_PATH)
+if(NOT CLANG_CPP_LIBRARY OR NOT EXISTS ${LLVM_INCLUDE_DIR}/clang/AST/ASTContext.h)
+  message(FATAL_ERROR "The LLVM in ${LLVM_INSTALL_PREFIX} lacks Clang's library or headers. On "
+                      "Debian, install libclang-19-dev and libclang-cpp19-dev.")
+endif()
 
 add_library(perforate_frontend_clang OBJECT
-  ast/comments.cpp
+  ast/build_flags.cpp ast/comments.cpp ast/compile_commands.cpp
   ast/converter.cpp ast/effects.cpp ast/expressions.cpp ast/idioms.cpp ast/images.cpp
   ast/inlining.cpp ast/language.cpp ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp
   ast/source.cpp ast/statements.cpp)

@@ -42,10 +42,11 @@ target_link_libraries(perforate_tuner
   PUBLIC perforate_pictures perforate_runtime perforate_transforms fmt::fmt
   PRIVATE TBB::tbb)
 
-add_executable(perforate cli/commands.cpp cli/main.cpp)
+add_executable(perforate cli/commands.cpp cli/installation.cpp cli/main.cpp)
 target_compile_definitions(perforate PRIVATE
   PERFORATE_VERSION="${PROJECT_VERSION}"
-  PERFORATE_RUNTIME_INCLUDE="${PROJECT_SOURCE_DIR}/runtime/include")
+  PERFORATE_BIN_TO_HELPERS="${PERFORATE_BIN_TO_HELPERS}"
+  PERFORATE_BIN_TO_INCLUDE="${PERFORATE_BIN_TO_INCLUDE}")
 target_link_libraries(perforate PRIVATE perforate_tuner perforate_trees CLI11::CLI11)
 add_dependencies(perforate perforate-worker)
 

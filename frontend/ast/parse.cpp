@@ -142,21 +142,32 @@ class Action : public ASTFrontendAction {
   Outcome& outcome_;
 };
 
+// The runtime's headers count as a library's, also in a copy that the user's flags lead to.
+// -isystem would put /usr/include ahead of the standard library, whose #include_next then fails.
+std::vector<std::string> runtime_flags(const std::filesystem::path& folder) {
+  std::vector<std::string> flags = {"-I", folder.string()};
+  for (const auto& entry : std::filesystem::directory_iterator(folder / "perforate"))
+    flags.push_back("--system-header-prefix=perforate/" + entry.path().filename().string());
+  return flags;
+}
+
 }  // namespace
 
 Pipeline parse(const ParseOptions& options) {
   const std::string file = options.pipeline.string();
   if (!std::filesystem::is_regular_file(options.pipeline) || !std::ifstream(options.pipeline))
     throw UserError("cannot read the pipeline " + file + ": no such file, or no permission");
+  if (!std::filesystem::is_directory(PERFORATE_CLANG_RESOURCE_DIR "/include"))
+    throw UserError("Clang's built-in headers are not in " PERFORATE_CLANG_RESOURCE_DIR
+                    "; on Debian, install libclang-common-19-dev");
   std::vector<std::string> command = {"clang++",
                                       "-std=c++20",
                                       "-fsyntax-only",
                                       "-w",
                                       "-Qunused-arguments",
                                       "-resource-dir",
-                                      PERFORATE_CLANG_RESOURCE_DIR,
-                                      "-isystem",
-                                      options.runtime_include.string()};
+                                      PERFORATE_CLANG_RESOURCE_DIR};
+  llvm::append_range(command, runtime_flags(options.runtime_include));
   llvm::append_range(command, options.flags);
   command.insert(command.end(), {"-x", "c++", file.starts_with('-') ? "./" + file : file});
 

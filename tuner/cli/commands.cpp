@@ -82,11 +82,25 @@ void show_stages(const BuildOptions& build) {
 }
 
 void emit_variant(const BuildOptions& build, const fs::path& schedule, const fs::path& output,
-                  bool explain) {
-  const transforms::Compiler compiler(build.parse);
-  refuse_to_overwrite(output, compiler.source_files());
-  refuse_to_overwrite(output, {schedule});
+                  const fs::path& depfile, bool explain) {
+  frontend::ParseOptions parse = build.parse;
+  // Clang writes the rule as it parses. It goes to its place only once all else has gone well.
+  std::optional<ScratchFolder> scratch;
+  if (!depfile.empty()) {
+    if (fs::weakly_canonical(fs::absolute(depfile)) == fs::weakly_canonical(fs::absolute(output)))
+      throw UserError("the variant and its depfile need different names");
+    const fs::path rule = scratch.emplace().path() / "rule";
+    parse.flags.insert(parse.flags.end(), {"-MMD", "-MP", "-MF", rule, "-MQ", output});
+    if (!schedule.empty())
+      parse.flags.insert(parse.flags.end(), {"-Xclang", "-fdepfile-entry=" + schedule.string()});
+  }
+  const transforms::Compiler compiler(parse);
+  for (const fs::path& written : {output, depfile}) {
+    refuse_to_overwrite(written, compiler.source_files());
+    refuse_to_overwrite(written, {schedule});
+  }
   const transforms::Variant variant = variant_for(compiler, build, schedule);
+  if (scratch) replace_file(depfile, read_file(scratch->path() / "rule"));
   replace_file(output, variant.source);
   if (explain)
     for (const std::string& line : variant.explanations) fmt::print("{}\n", line);

@@ -4,8 +4,10 @@
 #include <cstdio>
 #include <iostream>
 
+#include "frontend/compile_commands.hpp"
 #include "transforms/trees/report.hpp"
 #include "tuner/cli/commands.hpp"
+#include "tuner/cli/installation.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/log.hpp"
 #include "tuner/tuning/tune.hpp"
@@ -25,17 +27,6 @@ Example:
   perforate blur.cpp --train photos --max-error 0.5
 
 Exit status: 0 done, 1 bad input or failure, 2 bad usage, 130 interrupted.)";
-
-// An installed program has the headers beside its folder; one in a build tree uses the sources.
-BuildOptions installation() {
-  const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
-  const fs::path installed = folder.parent_path() / "include";
-  BuildOptions build;
-  build.worker_program = folder / "perforate-worker";
-  build.parse.runtime_include =
-      fs::exists(installed / "perforate/perforate.hpp") ? installed : PERFORATE_RUNTIME_INCLUDE;
-  return build;
-}
 
 CLI::Validator number_from(double least, double most, const std::string& expected) {
   const auto check = [=](const std::string& text) {
@@ -96,11 +87,23 @@ class CommandLine {
       std::cerr << "error: " << mistake.what() << "\nSee perforate --help.\n";
       return kBadUsage;
     }
+    if (!build_.parse.pipeline.empty()) locate_installation(build_);
+    if (!build_folder_.empty()) take_recorded_flags();
     action_();
     return kDone;
   }
 
  private:
+  // They go first, so that the flags after -- win.
+  void take_recorded_flags() {
+    const frontend::RecordedFlags recorded =
+        frontend::recorded_flags(build_folder_, build_.parse.pipeline);
+    for (const std::string& text : recorded.notes) note(text);
+    for (const std::string& text : recorded.warnings) warn(text);
+    std::vector<std::string>& flags = build_.parse.flags;
+    flags.insert(flags.begin(), recorded.flags.begin(), recorded.flags.end());
+  }
+
   CLI::App& add_command(const std::string& name, const std::string& help,
                         std::function<void()> action) {
     CLI::App& command = *app_.add_subcommand(name, help);
@@ -123,6 +126,8 @@ class CommandLine {
   CLI::Option* add_pipeline(CLI::App& command) {
     command.add_option("--entry", build_.parse.entry, "The entry, if the file has several")
         ->type_name("NAME");
+    add_path(command, "-p", build_folder_, "BUILD_DIR",
+             "Take flags from its compile_commands.json");
     return add_path(command, "PIPELINE", build_.parse.pipeline, "", "The pipeline's C++ file");
   }
 
@@ -193,11 +198,13 @@ class CommandLine {
   }
 
   void add_emit() {
-    CLI::App& command = add_command("emit", "Write the variant for a schedule",
-                                    [this] { emit_variant(build_, schedule_, output_, explain_); });
+    CLI::App& command = add_command("emit", "Write the variant for a schedule", [this] {
+      emit_variant(build_, schedule_, output_, depfile_, explain_);
+    });
     add_path(command, "--schedule", schedule_, "FILE",
              "A schedule; without one, the exact variant");
     add_path(command, "-o,--output", output_, "FILE", "The C++ file to write")->required();
+    add_path(command, "--depfile", depfile_, "FILE", "Also list its inputs, for Make or Ninja");
     command.add_flag("--explain", explain_, "Print how each read was rewritten");
     add_threads(command);
     add_pipeline(command)->required();
@@ -240,9 +247,11 @@ class CommandLine {
 
   CLI::App app_{"Speeds up an image pipeline by computing fewer pixels.", "perforate"};
   std::function<void()> action_;
-  BuildOptions build_ = installation();
+  BuildOptions build_;
   TuneOptions tuning_;
+  fs::path build_folder_;
   fs::path schedule_;
+  fs::path depfile_;
   fs::path input_;
   fs::path other_;
   fs::path output_;

@@ -1,0 +1,126 @@
+# perforate_add_variant(<target> PIPELINE <file> [SCHEDULE <file>] [ENTRY <name>] [THREADS <n>]
+#                       [FLAGS <flag>...])
+#
+# Emits a variant of the pipeline at build time, and compiles it into the target in the pipeline's
+# place. Without a schedule it is the exact variant. FLAGS go to the parser and to the compiler.
+
+# A function keeps the policies under which it was defined, whatever the caller's are.
+cmake_policy(PUSH)
+if(CMAKE_VERSION VERSION_GREATER_EQUAL 3.21)
+  cmake_policy(VERSION 3.21...3.25)
+endif()
+
+# The flags that the target is compiled with, one to a line, for `perforate -p`. Only a generated
+# file can hold what $<COMPILE_LANGUAGE:CXX> guards, and it changes only when they do.
+function(_perforate_write_flags target file configurations)
+  separate_arguments(lines UNIX_COMMAND "${CMAKE_CXX_FLAGS}")
+  foreach(configuration IN LISTS configurations)
+    string(TOUPPER "${configuration}" suffix)
+    separate_arguments(flags UNIX_COMMAND "${CMAKE_CXX_FLAGS_${suffix}}")
+    foreach(flag IN LISTS flags)
+      string(REPLACE ">" "$<ANGLE-R>" flag "${flag}")
+      list(APPEND lines "$<$<CONFIG:${configuration}>:${flag}>")
+    endforeach()
+  endforeach()
+  set(property "TARGET_PROPERTY:${target}")
+  list(APPEND lines
+    "$<$<BOOL:$<${property},CXX_STANDARD>>:-std=c++$<${property},CXX_STANDARD>>"
+    "$<$<BOOL:$<${property},INCLUDE_DIRECTORIES>>:-I$<JOIN:$<${property},INCLUDE_DIRECTORIES>,\n-I>>"
+    "$<$<BOOL:$<${property},COMPILE_DEFINITIONS>>:-D$<JOIN:$<${property},COMPILE_DEFINITIONS>,\n-D>>"
+    "$<JOIN:$<${property},COMPILE_OPTIONS>,\n>")
+  if(CMAKE_INCLUDE_CURRENT_DIR)
+    list(PREPEND lines "-I${CMAKE_CURRENT_BINARY_DIR}" "-I${CMAKE_CURRENT_SOURCE_DIR}")
+  endif()
+  list(JOIN lines "\n" text)
+  file(GENERATE OUTPUT "${file}" CONTENT "${text}\n" CONDITION "$<COMPILE_LANGUAGE:CXX>")
+endfunction()
+
+function(perforate_add_variant target)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "PIPELINE;SCHEDULE;ENTRY;THREADS" "FLAGS")
+  if(CMAKE_VERSION VERSION_LESS 3.21)
+    set(mistake "it needs CMake 3.21 or later")
+  elseif(NOT TARGET Perforate::perforate)
+    set(mistake "this Perforate is the runtime alone; use find_package on a full installation")
+  elseif(NOT TARGET "${target}")
+    set(mistake "there is no target named '${target}'")
+  elseif(DEFINED arg_UNPARSED_ARGUMENTS)
+    set(mistake "unknown arguments: ${arg_UNPARSED_ARGUMENTS}")
+  elseif(DEFINED arg_KEYWORDS_MISSING_VALUES)
+    set(mistake "no value after ${arg_KEYWORDS_MISSING_VALUES}")
+  elseif(NOT DEFINED arg_PIPELINE)
+    set(mistake "PIPELINE is required")
+  elseif(DEFINED arg_THREADS AND NOT arg_THREADS MATCHES "^[1-9][0-9]*$")
+    set(mistake "THREADS must be a positive number, not '${arg_THREADS}'")
+  else()
+    set(mistake "")
+  endif()
+  if(mistake)
+    message(FATAL_ERROR "perforate_add_variant: ${mistake}")
+  endif()
+
+  cmake_path(ABSOLUTE_PATH arg_PIPELINE NORMALIZE OUTPUT_VARIABLE pipeline)
+  cmake_path(GET pipeline PARENT_PATH pipeline_folder)
+  cmake_path(GET pipeline STEM LAST_ONLY stem)
+  set(inputs "${pipeline}")
+  set(options "")
+  set(libraries Perforate::runtime)
+  if(DEFINED arg_SCHEDULE)
+    cmake_path(ABSOLUTE_PATH arg_SCHEDULE NORMALIZE OUTPUT_VARIABLE schedule)
+    list(APPEND inputs "${schedule}")
+    list(APPEND options --schedule "${schedule}")
+  endif()
+  if(DEFINED arg_ENTRY)
+    list(APPEND options --entry "${arg_ENTRY}")
+  endif()
+  if(arg_THREADS GREATER 1)
+    find_package(TBB REQUIRED)
+    list(APPEND options --threads ${arg_THREADS})
+    list(APPEND libraries TBB::tbb)
+  endif()
+
+  # Numbered, since two of a target's pipelines may have the same name.
+  set_property(TARGET ${target} APPEND PROPERTY PERFORATE_VARIANTS "${stem}")
+  get_property(variants TARGET ${target} PROPERTY PERFORATE_VARIANTS)
+  list(LENGTH variants number)
+  set(root "${CMAKE_CURRENT_BINARY_DIR}/${target}.variants/${number}")
+  get_property(is_multi_config GLOBAL PROPERTY GENERATOR_IS_MULTI_CONFIG)
+  if(is_multi_config)
+    set(configurations ${CMAKE_CONFIGURATION_TYPES})
+    set(folder "${root}/$<CONFIG>")
+    list(TRANSFORM configurations REPLACE ".+" "/\\0/${stem}.cpp" OUTPUT_VARIABLE sources)
+    list(TRANSFORM sources PREPEND "${root}")
+  else()
+    set(configurations ${CMAKE_BUILD_TYPE})
+    set(folder "${root}")
+    set(sources "${root}/${stem}.cpp")
+  endif()
+  set(variant "${folder}/${stem}.cpp")
+
+  _perforate_write_flags(${target} "${folder}/compile_flags.txt" "${configurations}")
+  add_custom_command(OUTPUT "${variant}"
+    COMMAND Perforate::perforate emit "${pipeline}" ${options} -p "${folder}" -o "${variant}"
+            --depfile "${variant}.d" -- ${arg_FLAGS}
+    DEPENDS ${inputs} "${folder}/compile_flags.txt" "$<TARGET_FILE:Perforate::perforate>"
+    DEPFILE "${variant}.d"
+    COMMENT "Emitting a variant of ${arg_PIPELINE}"
+    VERBATIM)
+  target_sources(${target} PRIVATE "${variant}")
+  set_property(SOURCE ${sources} TARGET_DIRECTORY ${target} PROPERTY GENERATED ON)
+  set_property(SOURCE ${sources} TARGET_DIRECTORY ${target}
+    PROPERTY COMPILE_OPTIONS "-iquote${pipeline_folder}" ${arg_FLAGS})
+  set_property(SOURCE ${sources} TARGET_DIRECTORY ${target} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+
+  get_property(target_folder TARGET ${target} PROPERTY BINARY_DIR)
+  if(target_folder STREQUAL CMAKE_CURRENT_BINARY_DIR)
+    # target_link_libraries would forbid the caller one of its two signatures.
+    set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES ${libraries})
+    set_property(TARGET ${target} APPEND PROPERTY INTERFACE_LINK_LIBRARIES ${libraries})
+  else()
+    # Another folder's targets see neither this one's commands nor its imported targets.
+    add_custom_target(${target}_variant_${number} DEPENDS "${variant}")
+    add_dependencies(${target} ${target}_variant_${number})
+    target_link_libraries(${target} PUBLIC ${libraries})
+  endif()
+endfunction()
+
+cmake_policy(POP)
