@@ -23,7 +23,7 @@ struct Compiler::State {
       if (loop.is_lowered()) {
         edits.push_back({loop.statement, emit_stage({pipeline, storage, plans, options}, index,
                                                     loop.bodies[0], variant.explanations)});
-      } else if (loop.range && plans.skips(index)) {
+      } else if (loop.range && (plans.skips(index) || plans.observes(index))) {
         const auto [file, begin, end] = *loop.range;
         edits.push_back({*loop.range, plans.perforate(index, pipeline.files[file].text.substr(
                                                                  begin, end - begin))});
@@ -80,6 +80,7 @@ Variant Compiler::emit(const Schedule& given, const EmitOptions& options) const 
 
 std::string Compiler::emit_searchable(const EmitOptions& options) const {
   const std::string table = fmt::format(
+      "#include <perforate/lowered/observed.hpp>\n"
       "extern \"C\" {{\n__attribute__((visibility(\"default\"))) {}::Plan {}[{}];\n}}\n",
       state_->pipeline.alias, kPlanTable, loops().size());
   return state_->emit(Plans(state_->pipeline, Plans::Searchable()), options, table).source;

@@ -7,13 +7,13 @@ pkg_check_modules(IMAGE_LIBRARIES REQUIRED IMPORTED_TARGET stb libexif lcms2)
 # Files, processes, pictures and metrics: all that the worker needs, and none of LLVM.
 set(metric_sources metrics/colour.cpp metrics/metric.cpp metrics/ssim.cpp)
 add_library(perforate_pictures STATIC
-  evaluation/shared_picture.cpp
+  evaluation/recorder.cpp evaluation/shared_picture.cpp
   images/format.cpp images/load.cpp images/metadata.cpp images/netpbm.cpp images/picture.cpp
   images/decode.cpp images/save.cpp
   system/clock.cpp system/files.cpp system/log.cpp system/process.cpp
   ${metric_sources})
 target_include_directories(perforate_pictures PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(perforate_pictures PUBLIC PkgConfig::IMAGE_LIBRARIES)
+target_link_libraries(perforate_pictures PUBLIC perforate_runtime PkgConfig::IMAGE_LIBRARIES)
 set_source_files_properties(${metric_sources} PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
 
@@ -33,6 +33,7 @@ configure_file(evaluation/module_adapter_text.hpp.in evaluation/module_adapter_t
 add_library(perforate_tuner STATIC
   evaluation/final_measurement.cpp evaluation/local_evaluator.cpp evaluation/toolchain.cpp
   evaluation/training_set.cpp evaluation/worker.cpp
+  evaluation/observation.cpp
   report/output_folder.cpp report/tables.cpp
   search/breeding.cpp search/finalists.cpp search/pareto.cpp search/search.cpp search/seeds.cpp
   search/space.cpp

@@ -11,6 +11,10 @@ bool Plans::skips(int loop) const {
   return searchable_ ? !pipeline_.loops[loop].obstacle : schedule_[loop].sample != Sample::none;
 }
 
+bool Plans::observes(int loop) const {
+  return searchable_ && pipeline_.loops[loop].kind != LoopKind::kernel;
+}
+
 std::string Plans::enumerator(const std::string& type, std::string_view name) const {
   std::string code = qualified(type) + "::" + std::string(name);
   std::ranges::replace(code, '-', '_');
@@ -49,6 +53,9 @@ std::string Plans::step(int loop, int axis) const {
 }
 
 std::string Plans::perforate(int loop, const std::string& range) const {
+  if (observes(loop))
+    return fmt::format("{}({}, {}{})", qualified("observed"), loop, range,
+                       skips(loop) ? ", " + code(loop) : "");
   return skips(loop) ? fmt::format("{}({}, {})", qualified("taps"), range, code(loop)) : range;
 }
 

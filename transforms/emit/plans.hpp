@@ -23,6 +23,8 @@ class Plans {
 
   // Whether the loop may skip iterations.
   bool skips(int loop) const;
+  // Whether it reports its time and samples; see lowered/observed.hpp.
+  bool observes(int loop) const;
 
   // C++ for a name of the runtime's, a plan, its step on an axis, and a range that follows it.
   std::string qualified(const std::string& name) const { return pipeline_.alias + "::" + name; }

@@ -30,6 +30,7 @@ class SetUp {
   std::string name;  // of the Stage
   std::string code;
   std::string preamble;               // runs only if the stage does
+  std::string tile_preamble;          // runs for each tile
   std::vector<std::string> captures;  // by copy: a fused body outlives this block
   std::vector<std::pair<std::string, std::string>> views;  // each with its key
 

@@ -49,6 +49,9 @@ class StageEmitter {
                          set_up_.claim("lane")};
 
     open_stage();
+    if (plans_.searchable())
+      set_up_.tile_preamble =
+          fmt::format("{}({}, {});\n", plans_.qualified("report_samples"), loop_, context.tile);
     bind_targets(indices, context);
     for (const MergedSum& sum : merged) {
       const std::string image = reads_.image_for(*std::ranges::find_if(
@@ -72,8 +75,8 @@ class StageEmitter {
     const std::string& domain = stage_.images[stage_.domain].text;
     const std::string type = plans_.qualified("Stage");
     if (plans_.searchable()) {
-      set_up_.code += fmt::format("{}<{}> {}({}, {});\n", type, plans_.qualified("kEveryFeature"),
-                                  set_up_.name, domain, plans_.code(loop_));
+      set_up_.code += fmt::format("{} {}({}, {}, {});\n", plans_.qualified("ObservedStage"),
+                                  set_up_.name, loop_, domain, plans_.code(loop_));
     } else if (plan_ == Plan()) {
       set_up_.code += fmt::format("{}<> {}({});\n", type, set_up_.name, domain);
     } else {

@@ -111,6 +111,7 @@ std::string emit_body(const SetUp& set_up, StripContext context, bool scattered)
   std::string code = fmt::format("[&, {}](const {}& {}) {}{{\n", fmt::join(set_up.captures, ", "),
                                  context.plans.qualified("Tile"), context.tile,
                                  stage.calls_helpers ? "__attribute__((flatten)) " : "");
+  code += set_up.tile_preamble;
   for (const auto& [view, key] : set_up.views)
     code += fmt::format("const auto {} = {}[{}];\n", view, context.tile, key);
   code += fmt::format("for (const {} {} : {}) {{\n", context.plans.qualified("Strip"),

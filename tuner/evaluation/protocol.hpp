@@ -10,6 +10,7 @@
 namespace perforate::tuner {
 
 inline constexpr const char* kModuleSymbol = "perforate_describe_module";
+inline constexpr const char* kObserverSymbol = "perforate_observer";
 
 // How hard to time a call. The first call warms up, unless it is too long to be repeated.
 struct Effort {
@@ -29,12 +30,16 @@ struct Effort {
 // What becomes of the first call's output.
 enum class Use { nothing, keep_as_output, keep_as_reference, score };
 
+// What a searchable module is watched for. It is then left in observation_file().
+enum class Watch { nothing, time, samples };
+
 struct Request {
   int module = 0;
   int picture = 0;
   Use use = Use::nothing;
   Metric metric = Metric::lab;
   Effort effort;
+  Watch watch = Watch::nothing;
   std::size_t plan_bytes = 0;  // that many follow
 };
 
@@ -53,6 +58,9 @@ inline std::filesystem::path input_file(const std::filesystem::path& scratch, in
 }
 inline std::filesystem::path result_file(const std::filesystem::path& scratch, int picture) {
   return scratch / ("result-" + std::to_string(picture));
+}
+inline std::filesystem::path observation_file(const std::filesystem::path& scratch) {
+  return scratch / "observation";
 }
 
 }  // namespace perforate::tuner

@@ -55,4 +55,8 @@ Picture Worker::output(PictureId picture) const {
   return Picture(SharedPicture(result_file(scratch_, picture)).view());
 }
 
+std::vector<LoopRecord> Worker::observation() const {
+  return read_records(observation_file(scratch_));
+}
+
 }  // namespace perforate::tuner

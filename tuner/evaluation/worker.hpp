@@ -8,6 +8,7 @@
 
 #include "perforate/lowered/plan.hpp"
 #include "tuner/evaluation/protocol.hpp"
+#include "tuner/evaluation/recorder.hpp"
 #include "tuner/system/process.hpp"
 
 namespace perforate::tuner {
@@ -37,6 +38,8 @@ class Worker {
 
   // What Use::keep_as_output kept.
   Picture output(PictureId picture) const;
+  // What the last request with a Watch saw, by loop.
+  std::vector<LoopRecord> observation() const;
 
  private:
   std::filesystem::path program_;

@@ -18,8 +18,10 @@
 #include <memory>
 #include <vector>
 
+#include "perforate/lowered/plan.hpp"
 #include "tuner/evaluation/module.hpp"
 #include "tuner/evaluation/protocol.hpp"
+#include "tuner/evaluation/recorder.hpp"
 #include "tuner/evaluation/shared_picture.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/process.hpp"
@@ -82,6 +84,8 @@ class Server {
     if (!plans.empty()) std::memcpy(module.plans, plans.data(), plans.size());
     const PictureView input = map(input_file(scratch_, request.picture));
     Call call(module, input);
+    if (request.watch != Watch::nothing)
+      return observe(request, call, plans.size() / sizeof(lowered::Plan));
 
     const double first = call.timed();
     const PictureView output = call.output();
@@ -100,6 +104,31 @@ class Server {
   }
 
  private:
+  // Keeps the records of the quickest call, which was disturbed least.
+  Reply observe(const Request& request, Call& call, std::size_t loops) {
+    auto* slot = static_cast<const lowered::Observer**>(
+        dlsym(libraries_.at(request.module), kObserverSymbol));
+    if (slot == nullptr) throw Failure("cannot be observed");
+    std::vector<LoopRecord> records;
+    double best = kNever;
+    const auto watched_call = [&] {
+      Recorder recorder(*slot, loops, request.watch == Watch::samples);
+      const double seconds = call.timed();
+      if (seconds < best) records = recorder.take_records();
+      best = std::min(best, seconds);
+      return seconds;
+    };
+    const Effort& effort = request.effort;
+    const int repeats = watched_call() < effort.long_call_seconds ? effort.repeats : 0;
+    double total = 0;
+    for (int done = 0; done < repeats && total < effort.enough_seconds; ++done) {
+      call.reset();
+      total += watched_call();
+    }
+    write_records(observation_file(scratch_), records);
+    return {.median_seconds = best, .best_seconds = best};
+  }
+
   static std::vector<double> repeat(Call& call, const Effort& effort, const PictureView& first,
                                     bool resized) {
     // An entry that sizes its output from the output's own extents needs them back for each call.
@@ -149,6 +178,7 @@ class Server {
     if (describe == nullptr)
       throw Failure(std::string("cannot be loaded (") + dlerror() +
                     "); name the libraries and other source files that it needs after --");
+    libraries_[id] = library;
     reinterpret_cast<void (*)(Module*)>(describe)(&modules_[id]);
     return modules_[id];
   }
@@ -162,6 +192,7 @@ class Server {
 
   fs::path scratch_;
   std::map<int, Module> modules_;
+  std::map<int, void*> libraries_;
   std::map<fs::path, SharedPicture> pictures_;
 };
 
