@@ -111,16 +111,18 @@ function(perforate_add_variant target)
   set_property(SOURCE ${sources} TARGET_DIRECTORY ${target} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 
   get_property(target_folder TARGET ${target} PROPERTY BINARY_DIR)
-  if(target_folder STREQUAL CMAKE_CURRENT_BINARY_DIR)
-    # target_link_libraries would forbid the caller one of its two signatures.
-    set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES ${libraries})
-    set_property(TARGET ${target} APPEND PROPERTY INTERFACE_LINK_LIBRARIES ${libraries})
-  else()
+  if(NOT target_folder STREQUAL CMAKE_CURRENT_BINARY_DIR)
     # Another folder's targets see neither this one's commands nor its imported targets.
-    add_custom_target(${target}_variant_${number} DEPENDS "${variant}")
-    add_dependencies(${target} ${target}_variant_${number})
-    target_link_libraries(${target} PUBLIC ${libraries})
+    set(go_between ${target}_variant_${number})
+    add_custom_target(${go_between} DEPENDS "${variant}")
+    add_dependencies(${target} ${go_between})
+    add_library(${go_between}_libraries INTERFACE)
+    target_link_libraries(${go_between}_libraries INTERFACE ${libraries})
+    set(libraries "$<BUILD_INTERFACE:${go_between}_libraries>")
   endif()
+  # target_link_libraries would forbid the caller one of its two signatures.
+  set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES ${libraries})
+  set_property(TARGET ${target} APPEND PROPERTY INTERFACE_LINK_LIBRARIES ${libraries})
 endfunction()
 
 cmake_policy(POP)

@@ -1,4 +1,7 @@
-# Tests of the whole, on generated input. Each other folder keeps the tests of its own parts.
+# Tests of the whole. Each other folder keeps the tests of its own parts.
 if(PERFORATE_TESTS)
+  add_subdirectory(docs)
   add_subdirectory(fuzz)
+  add_subdirectory(install)
+  add_subdirectory(shipping)
 endif()

@@ -6,6 +6,21 @@ namespace perforate::frontend {
 
 using namespace clang;
 
+namespace {
+
+// The formatter would not indent the later lines of a /* */ comment, so each gets its own //.
+std::string as_lines(llvm::StringRef comment) {
+  if (!comment.contains('\n') || !comment.consume_front("/*")) return comment.str() + "\n";
+  std::string lines;
+  for (llvm::StringRef line : llvm::split(comment.drop_back(2), '\n')) {
+    line = line.trim().ltrim('*').ltrim().rtrim("\\ \t");
+    if (!line.empty()) lines += "// " + line.str() + "\n";
+  }
+  return lines;
+}
+
+}  // namespace
+
 std::string Comments::take(TokenRange statement, bool ends_block) {
   const std::optional<Source::Surroundings> around = source_.surroundings(statement);
   if (!around) return "";
@@ -24,7 +39,7 @@ std::string Comments::take(TokenRange statement, bool ends_block) {
     const char* start = lexer.getBufferLocation() - token.getLength();
     if (start >= file.begin() + end) break;
     if (token.is(tok::comment) && taken_.insert(start).second)
-      comments += std::string(start, token.getLength()) + "\n";
+      comments += as_lines({start, token.getLength()});
   }
   return comments;
 }
