@@ -42,6 +42,7 @@ target_include_directories(perforate_tuner PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(perforate_tuner
   PUBLIC perforate_pictures perforate_runtime perforate_transforms fmt::fmt
   PRIVATE TBB::tbb)
+add_subdirectory(report)
 
 add_executable(perforate cli/commands.cpp cli/installation.cpp cli/main.cpp)
 target_compile_definitions(perforate PRIVATE

@@ -105,12 +105,21 @@ PERFORATE_VECTORISED void lab_row(const ColourRow& srgb, int count, float* __res
   }
 }
 
+[[gnu::always_inline]] inline float cie76_at(const ColourRow& first, const ColourRow& second,
+                                             int i) {
+  return std::sqrt(power<2>(first[0][i] - second[0][i]) + power<2>(first[1][i] - second[1][i]) +
+                   power<2>(first[2][i] - second[2][i]));
+}
+
+[[gnu::always_inline]] inline float ciede2000_at(const ColourRow& first, const ColourRow& second,
+                                                 int i) {
+  return ciede2000(first[0][i], first[1][i], first[2][i], second[0][i], second[1][i], second[2][i]);
+}
+
 PERFORATE_VECTORISED float cie76_row(const ColourRow& first, const ColourRow& second, int count) {
   float sum = 0;
 #pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < count; ++i)
-    sum += std::sqrt(power<2>(first[0][i] - second[0][i]) + power<2>(first[1][i] - second[1][i]) +
-                     power<2>(first[2][i] - second[2][i]));
+  for (int i = 0; i < count; ++i) sum += cie76_at(first, second, i);
   return sum;
 }
 
@@ -118,10 +127,18 @@ PERFORATE_VECTORISED float ciede2000_row(const ColourRow& first, const ColourRow
                                          int count) {
   float sum = 0;
 #pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < count; ++i)
-    sum +=
-        ciede2000(first[0][i], first[1][i], first[2][i], second[0][i], second[1][i], second[2][i]);
+  for (int i = 0; i < count; ++i) sum += ciede2000_at(first, second, i);
   return sum;
+}
+
+PERFORATE_VECTORISED void cie76_list(ColourRow first, ColourRow second, int count,
+                                     float* __restrict distances) {
+  for (int i = 0; i < count; ++i) distances[i] = cie76_at(first, second, i);
+}
+
+PERFORATE_VECTORISED void ciede2000_list(ColourRow first, ColourRow second, int count,
+                                         float* __restrict distances) {
+  for (int i = 0; i < count; ++i) distances[i] = ciede2000_at(first, second, i);
 }
 
 }  // namespace
@@ -137,6 +154,14 @@ float sum_cie76(const ColourRow& first, const ColourRow& second, int count) {
 
 float sum_ciede2000(const ColourRow& first, const ColourRow& second, int count) {
   return ciede2000_row(first, second, count);
+}
+
+void list_cie76(const ColourRow& first, const ColourRow& second, int count, float* distances) {
+  cie76_list(first, second, count, distances);
+}
+
+void list_ciede2000(const ColourRow& first, const ColourRow& second, int count, float* distances) {
+  ciede2000_list(first, second, count, distances);
 }
 
 }  // namespace perforate::tuner

@@ -48,6 +48,20 @@ double mean_error(Metric metric, const PictureView& prepared, const PictureView&
   return sum / static_cast<double>(picture.pixels());
 }
 
+Picture error_map(Metric metric, const PictureView& prepared, const PictureView& picture) {
+  if (prepared.width != picture.width || prepared.height != picture.height)
+    throw std::logic_error("error_map: the pictures differ in size");
+  if (metric == Metric::ssim) return dissimilarity_map(prepared, luma(picture).view());
+  const auto list_distances = metric == Metric::lab ? list_cie76 : list_ciede2000;
+  Picture errors(picture.width, picture.height, 1);
+  Picture lab(picture.width, 1);
+  for (int y = 0; y < picture.height; ++y) {
+    srgb_to_lab(colours(picture, y), picture.width, lab.row(0, 0), lab.row(0, 1), lab.row(0, 2));
+    list_distances(colours(prepared, y), colours(lab.view(), 0), picture.width, errors.row(y, 0));
+  }
+  return errors;
+}
+
 bool holds_nan(const PictureView& picture) {
   for (int y = 0; y < picture.height; ++y)
     for (int c = 0; c < picture.channels; ++c)

@@ -31,6 +31,9 @@ Picture prepare_reference(Metric metric, const PictureView& reference);
 // The extents must be equal.
 double mean_error(Metric metric, const PictureView& prepared, const PictureView& picture);
 
+// One channel: each pixel's error, of which mean_error() is the mean.
+Picture error_map(Metric metric, const PictureView& prepared, const PictureView& picture);
+
 bool holds_nan(const PictureView& picture);
 
 }  // namespace perforate::tuner

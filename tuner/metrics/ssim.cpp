@@ -61,36 +61,34 @@ PERFORATE_VECTORISED void vertical_moments(Rows first, Rows second, int count, f
   return sum;
 }
 
+[[gnu::always_inline]] inline float dissimilarity(const float* moments, std::ptrdiff_t pitch) {
+  const float s = vector_math::power<2>(windowed(moments + kSum * pitch));
+  const float d = vector_math::power<2>(windowed(moments + kDifference * pitch));
+  const float s_variance = windowed(moments + kSumSquared * pitch) - s;
+  const float d_variance = windowed(moments + kDifferenceSquared * pitch) - d;
+  const float luminance_loss = 2 * d / (s + d + 2 * kC1);
+  const float structure_loss = 2 * d_variance / (s_variance + d_variance + 2 * kC2);
+  return luminance_loss + structure_loss - luminance_loss * structure_loss;
+}
+
 PERFORATE_VECTORISED float sum_dissimilarity(const float* moments, std::ptrdiff_t pitch,
                                              int count) {
   float total = 0;
 #pragma omp simd reduction(+ : total)
-  for (int i = 0; i < count; ++i) {
-    const float s = vector_math::power<2>(windowed(moments + kSum * pitch + i));
-    const float d = vector_math::power<2>(windowed(moments + kDifference * pitch + i));
-    const float s_variance = windowed(moments + kSumSquared * pitch + i) - s;
-    const float d_variance = windowed(moments + kDifferenceSquared * pitch + i) - d;
-    const float luminance_loss = 2 * d / (s + d + 2 * kC1);
-    const float structure_loss = 2 * d_variance / (s_variance + d_variance + 2 * kC2);
-    total += luminance_loss + structure_loss - luminance_loss * structure_loss;
-  }
+  for (int i = 0; i < count; ++i) total += dissimilarity(moments + i, pitch);
   return total;
 }
 
-}  // namespace
-
-Picture luma(const PictureView& picture) {
-  Picture grey(picture.width, picture.height, 1);
-  for (int y = 0; y < picture.height; ++y)
-    luma_row(picture.colour_row(y, 0), picture.colour_row(y, 1), picture.colour_row(y, 2),
-             picture.width, grey.row(y, 0));
-  return grey;
+PERFORATE_VECTORISED void list_dissimilarity(const float* moments, std::ptrdiff_t pitch, int count,
+                                             float* __restrict out) {
+  for (int i = 0; i < count; ++i) out[i] = dissimilarity(moments + i, pitch);
 }
 
-double mean_ssim(const PictureView& first, const PictureView& second) {
+// Calls use(y, moments, pitch) for each row, the moments being windowed along y alone.
+template <class Use>
+void for_each_row(const PictureView& first, const PictureView& second, const Use& use) {
   const int width = first.width;
   Picture moments(width + 2 * kRadius, 1, kMoments);
-  double dissimilarity = 0;
   for (int y = 0; y < first.height; ++y) {
     Rows first_rows;
     Rows second_rows;
@@ -105,9 +103,34 @@ double mean_ssim(const PictureView& first, const PictureView& second) {
       std::fill_n(row, kRadius, row[kRadius]);
       std::fill_n(row + kRadius + width, kRadius, row[kRadius + width - 1]);
     }
-    dissimilarity += sum_dissimilarity(moments.row(0, 0), moments.width(), width);
+    use(y, moments.row(0, 0), moments.width());
   }
-  return 1 - dissimilarity / static_cast<double>(first.pixels());
+}
+
+}  // namespace
+
+Picture luma(const PictureView& picture) {
+  Picture grey(picture.width, picture.height, 1);
+  for (int y = 0; y < picture.height; ++y)
+    luma_row(picture.colour_row(y, 0), picture.colour_row(y, 1), picture.colour_row(y, 2),
+             picture.width, grey.row(y, 0));
+  return grey;
+}
+
+double mean_ssim(const PictureView& first, const PictureView& second) {
+  double sum = 0;
+  for_each_row(first, second, [&](int, const float* moments, std::ptrdiff_t pitch) {
+    sum += sum_dissimilarity(moments, pitch, first.width);
+  });
+  return 1 - sum / static_cast<double>(first.pixels());
+}
+
+Picture dissimilarity_map(const PictureView& first, const PictureView& second) {
+  Picture map(first.width, first.height, 1);
+  for_each_row(first, second, [&](int y, const float* moments, std::ptrdiff_t pitch) {
+    list_dissimilarity(moments, pitch, first.width, map.row(y, 0));
+  });
+  return map;
 }
 
 }  // namespace perforate::tuner

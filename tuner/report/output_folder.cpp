@@ -8,6 +8,8 @@
 #include <sstream>
 
 #include "frontend/error.hpp"
+#include "tuner/report/page.hpp"
+#include "tuner/report/plot.hpp"
 #include "tuner/report/tables.hpp"
 #include "tuner/system/files.hpp"
 
@@ -69,7 +71,9 @@ void prepare_output_folder(const fs::path& folder, const std::vector<fs::path>& 
 
 void write_results(const fs::path& folder, const Results& results) {
   Files files = {{"pareto.csv", pareto_csv(results)},
-                 {"evaluations.csv", evaluations_csv(results)}};
+                 {"evaluations.csv", evaluations_csv(results)},
+                 {"pareto.svg", pareto_svg(results)},
+                 {"report.html", report_html(results)}};
   const auto add = [&](const std::string& stem, const FrontierPoint& point) {
     // In front of the very text that was measured, rather than in a second emission.
     files[stem + ".cpp"] = measured_remark(results, point, "//") + point.source;

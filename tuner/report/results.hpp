@@ -5,7 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "transforms/schedule.hpp"
 #include "tuner/evaluation/final_measurement.hpp"
+#include "tuner/report/exhibits.hpp"
 
 namespace perforate::tuner {
 
@@ -16,6 +18,18 @@ struct FrontierPoint {
   std::string source;
   Figures train;
   std::optional<Figures> test;
+  transforms::Schedule schedule = {};
+  std::optional<ModuleId> module = {};
+  Exhibits exhibits = {};
+
+  // The training images, then the test images.
+  std::size_t image_count() const {
+    return train.by_image.size() + (test ? test->by_image.size() : 0);
+  }
+  const ImageFigures& figures_on(std::size_t image) const {
+    const std::size_t trained = train.by_image.size();
+    return image < trained ? train.by_image[image] : test->by_image[image - trained];
+  }
 };
 
 struct Evaluation {
@@ -27,7 +41,18 @@ struct Evaluation {
   double error = 0;
 };
 
+// What was tuned, and how its variants are to be built.
+struct TunedPipeline {
+  frontend::ParseOptions parse;
+  std::vector<transforms::LoopChoices> loops;
+  std::string compiler;
+  int threads = 1;
+  std::filesystem::path out;
+  std::optional<double> max_error;
+};
+
 struct Results {
+  TunedPipeline subject;
   Metric metric = Metric::lab;
   std::vector<FrontierPoint> frontier;  // the exact variant, then by rising error
   std::optional<std::size_t> best;      // the fastest within --max-error

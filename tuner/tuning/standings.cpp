@@ -37,7 +37,7 @@ void compile_standings(Results& results, const std::vector<Finalist>& finalists,
     if (max_error && (place == 0 || train.error <= *max_error)) results.best = place;
     results.frontier.push_back({place == 0 ? "exact" : fmt::format("v{:02}", place),
                                 summary(variant.schedule, loops), to_toml(variant.schedule, loops),
-                                variant.source, train, test});
+                                variant.source, train, test, variant.schedule, variant.module});
   }
 
   std::vector<const Finalist*> unlisted;

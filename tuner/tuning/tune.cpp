@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "tuner/evaluation/local_evaluator.hpp"
+#include "tuner/report/gathering.hpp"
 #include "tuner/report/output_folder.hpp"
 #include "tuner/report/tables.hpp"
 #include "tuner/search/finalists.hpp"
@@ -23,6 +24,7 @@ constexpr std::size_t kMostFinalists = 24;
 constexpr double kSearchableShare = 0.5;  // by then, a search is no longer worth waiting for
 constexpr double kReferenceShare = 0.06;
 constexpr double kExtraRoundsShare = 0.04;
+constexpr double kExhibitsShare = 0.025;
 // Of what is left when the search starts.
 constexpr double kFinalShare = 0.65;
 // A perforated variant holds more code than the exact one, but has the precompiled header.
@@ -56,7 +58,8 @@ class Run {
       : options_(options),
         search_options_(scaled(options)),
         // The rest is for writing the results.
-        deadline_(start_ + 0.99 * options.budget - std::min(0.4, 0.05 * options.budget)),
+        exhibits_deadline_(start_ + 0.99 * options.budget - std::min(0.4, 0.05 * options.budget)),
+        deadline_(exhibits_deadline_ - kExhibitsShare * options.budget),
         train_(find_images(options.train)),
         test_(options.test.empty() ? std::vector<ImageFile>() : find_images(options.test)),
         compiler_(build.parse),
@@ -65,6 +68,8 @@ class Run {
         builder_(compiler_, build, scratch_.path()),
         worker_(build.worker_program, scratch_.path()) {
     results_.metric = options.metric;
+    results_.subject = {build.parse,   compiler_.loops(), build.compiler,
+                        build.threads, options.out,       options.max_error};
   }
 
   void execute() {
@@ -82,6 +87,7 @@ class Run {
       warn("the budget ran out before the emitted files were measured");
     }
     publish();
+    throw_if_interrupted();
   }
 
  private:
@@ -279,6 +285,11 @@ class Run {
                       "may not be repeatable, or may be very sensitive to rounding",
                       error));
 
+    gather_exhibits(worker_,
+                    {*groundwork_.as_written, groundwork_.searchable, plan_.most_pixels,
+                     set_.decoding_seconds_per_pixel, exhibits_deadline_},
+                    results_);
+
     clear_progress();
     fmt::print("{}", frontier_table(results_));  // first, in case the disk is full
     write_results(options_.out, results_);
@@ -296,6 +307,7 @@ class Run {
   const double start_ = now();
   const TuneOptions& options_;
   const SearchOptions search_options_;
+  const double exhibits_deadline_;
   const double deadline_;
   const std::vector<ImageFile> train_;
   const std::vector<ImageFile> test_;

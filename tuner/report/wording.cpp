@@ -1,0 +1,147 @@
+#include "tuner/report/wording.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+namespace perforate::tuner {
+namespace {
+
+using transforms::LoopChoices;
+using transforms::LoopKind;
+using transforms::Plan;
+using transforms::Reconstruct;
+using transforms::Sample;
+
+// Characters that mean nothing to a shell or to CMake.
+constexpr std::string_view kPlain =
+    "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=./,:";
+
+std::string ordinal(int number) {
+  constexpr const char* kEndings[] = {"th", "st", "nd", "rd"};
+  const bool regular = number % 10 > 3 || number % 100 / 10 == 1;
+  return fmt::format("{}{}", number, kEndings[regular ? 0 : number % 10]);
+}
+
+std::string axis_name(const LoopChoices& loop, int axis) {
+  if (loop.kind == LoopKind::kernel)
+    return axis == 0 ? "of the first range" : "of the second range";
+  return axis < 3 ? fmt::format("in {}", "xyz"[axis]) : fmt::format("on axis {}", axis + 1);
+}
+
+std::string grid_words(const Plan& plan, const LoopChoices& loop, std::string_view unit) {
+  if (loop.axes == 1 && plan.step(0) > 1)
+    return fmt::format("every {} {}", ordinal(plan.step(0)), unit);
+  std::vector<std::string> axes;
+  double one_in = 1;
+  for (int axis = 0; axis < loop.axes; ++axis) {
+    if (plan.step(axis) == 1) continue;
+    axes.push_back(fmt::format("every {} {}{}", ordinal(plan.step(axis)),
+                               axes.empty() ? fmt::format("{} ", unit) : "",
+                               axis_name(loop, axis)));
+    one_in *= plan.step(axis);
+  }
+  if (axes.empty()) return fmt::format("every {}", unit);
+  return fmt::format("{}{}", fmt::join(axes, " and "),
+                     axes.size() > 1 ? fmt::format(", or 1 in {:g}", one_in) : "");
+}
+
+std::string sampler_words(const Plan& plan, const LoopChoices& loop) {
+  const std::string_view unit = loop.kind == LoopKind::kernel ? "tap" : "pixel";
+  const std::string share = fmt::format("{:.3g}% of the {}s", 100 * plan.fraction, unit);
+  switch (plan.sample) {
+    case Sample::none: break;
+    case Sample::grid: return grid_words(plan, loop, unit);
+    case Sample::adaptive:
+      return fmt::format(
+          "every {} pixel in x and y, then more where the result changes most, up to {}",
+          ordinal(plan.spacing[0]), share);
+    case Sample::importance:
+      return share + ", most densely where there is texture or the stage's importance map is high";
+    case Sample::head: return "the first " + share;
+    case Sample::tail: return "the last " + share;
+    case Sample::random: return "a random " + share + ", the same on every run";
+  }
+  return fmt::format("every {}", unit);
+}
+
+std::string_view reconstructor_words(Reconstruct method) {
+  switch (method) {
+    case Reconstruct::none: break;
+    case Reconstruct::nearest: return "copy the nearest sample";
+    case Reconstruct::gaussian: return "are Gaussian means of the samples around them";
+    case Reconstruct::varying_gaussian:
+      return "are means of the samples around them, wider where samples are sparse";
+    case Reconstruct::multilinear: return "are interpolated linearly";
+    case Reconstruct::tree: return "are interpolated linearly, with averaging instructions";
+    case Reconstruct::cubic: return "are interpolated with cubics";
+    case Reconstruct::guided: return "are fitted to the guide image, which keeps its edges";
+  }
+  return "are left at zero";
+}
+
+bool is_plain(const std::string& word) {
+  return !word.empty() && word.find_first_not_of(kPlain) == std::string::npos;
+}
+
+std::string shell_word(const std::string& word) {
+  if (is_plain(word)) return word;
+  std::string quoted = "'";
+  for (const char letter : word) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return quoted + "'";
+}
+
+std::string cmake_word(const std::string& word) {
+  if (is_plain(word)) return word;
+  std::string quoted = "\"";
+  for (const char letter : word) {
+    if (letter == '"' || letter == '\\' || letter == '$' || letter == ';') quoted += '\\';
+    quoted += letter;
+  }
+  return quoted + '"';
+}
+
+std::string variant_file(const TunedPipeline& subject, const std::string& name) {
+  const std::string file = (subject.out / "variants" / name).string();
+  return file.starts_with('-') ? "./" + file : file;
+}
+
+}  // namespace
+
+std::string in_plain_words(const Plan& plan, const LoopChoices& loop) {
+  if (loop.obstacle) return fmt::format("Stays exact: {}.", loop.obstacle->text);
+  const bool is_stage = loop.kind == LoopKind::stage;
+  std::string words =
+      fmt::format("{} {}.", is_stage ? "Computes" : "Visits", sampler_words(plan, loop));
+  if (plan.sample != Sample::none && is_stage)
+    words += fmt::format(" The others {}{}{}.", reconstructor_words(plan.reconstruct),
+                         plan.sigma != 0 ? fmt::format(" (sigma {:g})", plan.sigma) : "",
+                         plan.on_demand && !loop.stored_because ? ", only when they are read" : "");
+  if (plan.channels > 0)
+    words += fmt::format(
+        " Only the first {} computed; the rest are copied from the guide image.",
+        plan.channels == 1 ? "channel is" : fmt::format("{} channels are", plan.channels));
+  if (plan.prefilter) words += " It reads an antialiased copy of the image.";
+  if (plan.rescale) words += " The sum is scaled up for the weight of the skipped taps.";
+  return words;
+}
+
+std::string compile_command(const TunedPipeline& subject, const std::string& variant) {
+  std::vector<std::string> words = {
+      subject.compiler, "-std=c++20", "-O3",
+      "-march=native",  "-I",         subject.parse.runtime_include.string()};
+  words.insert(words.end(), subject.parse.flags.begin(), subject.parse.flags.end());
+  words.insert(words.end(), {"-c", variant_file(subject, variant + ".cpp")});
+  for (std::string& word : words) word = shell_word(word);
+  return fmt::format("{}", fmt::join(words, " "));
+}
+
+std::string cmake_call(const TunedPipeline& subject, const std::string& variant) {
+  std::string call = fmt::format("perforate_add_variant(my_app PIPELINE {} SCHEDULE {}",
+                                 cmake_word(subject.parse.pipeline.string()),
+                                 cmake_word(variant_file(subject, variant + ".toml")));
+  if (!subject.parse.entry.empty()) call += " ENTRY " + cmake_word(subject.parse.entry);
+  if (subject.threads > 1) call += fmt::format(" THREADS {}", subject.threads);
+  return call + ")";
+}
+
+}  // namespace perforate::tuner
