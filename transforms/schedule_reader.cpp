@@ -4,6 +4,8 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <climits>
+#include <cmath>
 #include <numeric>
 
 #include "transforms/schedule.hpp"
@@ -115,9 +117,11 @@ class Reader {
   }
 
   int integer(const toml::node& node, std::string_view key) const {
-    const std::optional<int> value = node.is_number() ? node.value<int>() : std::nullopt;
-    if (!value) fail(node.source(), fmt::format("{} must be a whole number", key));
-    return *value;
+    // Asked for an int, toml++ casts a float before it checks the range.
+    const double value = node.is_number() ? node.value_or(0.5) : 0.5;
+    if (!(std::abs(value) <= INT_MAX) || value != std::floor(value))
+      fail(node.source(), fmt::format("{} must be a whole number", key));
+    return static_cast<int>(value);
   }
 
   float real(const toml::node& node, std::string_view key) const {
