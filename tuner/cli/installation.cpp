@@ -2,16 +2,25 @@
 
 namespace perforate::tuner {
 namespace fs = std::filesystem;
+namespace {
+
+// Relative to the program's folder.
+struct Layout {
+  const char* helpers;
+  const char* include;
+};
+
+constexpr Layout kPrefix = {PERFORATE_BIN_TO_HELPERS, PERFORATE_BIN_TO_INCLUDE};
+constexpr Layout kBuildTree = {".", "../include"};  // a link to the headers' sources
+
+}  // namespace
 
 void locate_installation(BuildOptions& build) {
   constexpr const char* kWorker = "perforate-worker";
   const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path();
-  // A build tree has the worker beside the program, and a link to the headers' sources.
-  const bool is_built_here = fs::exists(folder / kWorker);
-  build.worker_program =
-      fs::weakly_canonical(folder / (is_built_here ? "." : PERFORATE_BIN_TO_HELPERS) / kWorker);
-  build.parse.runtime_include =
-      fs::weakly_canonical(folder / (is_built_here ? "../include" : PERFORATE_BIN_TO_INCLUDE));
+  const Layout layout = fs::exists(folder / kWorker) ? kBuildTree : kPrefix;
+  build.worker_program = fs::weakly_canonical(folder / layout.helpers / kWorker);
+  build.parse.runtime_include = fs::weakly_canonical(folder / layout.include);
   for (const fs::path& part :
        {build.worker_program, build.parse.runtime_include / "perforate/perforate.hpp"})
     if (!fs::exists(part))
