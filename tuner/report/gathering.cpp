@@ -20,7 +20,7 @@ constexpr double kFewestPixels = 256 * 192;
 
 // A third more in the page, as base64.
 constexpr double kPictureBytes = 9.5e6;
-constexpr double kUsualBytesPerPixel = 1.7;
+constexpr double kMapBytesPerPixel = 0.6;  // the heat map and the samples
 constexpr Extents kCropSizes[] = {{512, 384}, {448, 336}, {384, 288}, {320, 240},
                                   {256, 192}, {192, 144}, {128, 96},  {64, 48}};
 // Another point's crop is taken if it holds this share of the worst one's error: the view then
@@ -29,8 +29,9 @@ constexpr double kNearlyWorst = 0.9;
 
 constexpr double kSlowReferenceSeconds = 0.15;
 constexpr double kSearchableSlowdown = 1.3;
-constexpr double kHandlingSecondsPerPixel = 35e-9;  // copies, the error map and the samples
+constexpr double kHandlingSecondsPerPixel = 45e-9;  // copies, the error map and the samples
 constexpr double kEncodingSeconds = 0.012;
+constexpr double kMargin = 1.2;
 constexpr int kUsualImages = 4;  // the typical one, and the few that are some point's worst
 
 double seconds_for_reference(double as_written, double exact, double pixels) {
@@ -59,6 +60,7 @@ struct Reference {
   Exhibit common;
   Picture output;
   Picture prepared;
+  std::span<const Extents> crop_sizes;  // to try, largest first
   std::vector<std::pair<Region, Png>> crops;
 };
 
@@ -78,15 +80,15 @@ class AddedPicture {
 class Gatherer {
  public:
   Gatherer(Worker& worker, const ExhibitRun& run, Results& results)
-      : worker_(worker), run_(run), results_(results), heat_scale_(results.metric) {}
+      : worker_(worker),
+        run_(run),
+        results_(results),
+        heat_scale_(results.metric),
+        typical_(typical_image(results.frontier)) {}
 
   void gather() {
     const std::vector<Sitting> sittings = plan_sittings();
     for (const Sitting& sitting : sittings) exhibits_left_ += std::ssize(sitting.points);
-    while (usual_size_ + 1 < std::size(kCropSizes) &&
-           kUsualBytesPerPixel * kCropSizes[usual_size_].width * kCropSizes[usual_size_].height >
-               bytes_left_ / exhibits_left_)
-      ++usual_size_;
     for (std::span<const Sitting> left = sittings; !left.empty(); left = left.subspan(1)) {
       const double decoding = decoding_seconds(left.front());
       if (now() + decoding < run_.deadline) hold(left.front(), affordable_pixels(left));
@@ -98,9 +100,16 @@ class Gatherer {
     return results_.frontier[0].figures_on(sitting.image);
   }
 
+  bool is_rounding(double error) const { return error < heat_scale_.low / 100; }
+
+  // Rounding errors are not worth another image.
+  std::size_t worst_shown(const FrontierPoint& point) const {
+    const std::size_t worst = worst_image(point);
+    return is_rounding(point.figures_on(worst).error) ? typical_ : worst;
+  }
+
   // Those that serve the most points come first, and in each the point that the user asked for.
   std::vector<Sitting> plan_sittings() {
-    const std::size_t typical = typical_image(results_.frontier);
     std::vector<FrontierPoint*> points;
     for (FrontierPoint& point : results_.frontier)
       if (point.module)
@@ -109,9 +118,9 @@ class Gatherer {
                       &point);
     std::map<std::size_t, std::vector<FrontierPoint*>> by_worst;
     for (FrontierPoint* point : points)
-      if (const std::size_t worst = worst_image(*point); worst != typical)
+      if (const std::size_t worst = worst_shown(*point); worst != typical_)
         by_worst[worst].push_back(point);
-    std::vector<Sitting> sittings = {{typical, true, points}};
+    std::vector<Sitting> sittings = {{typical_, true, points}};
     for (const auto& [image, its_points] : by_worst) sittings.push_back({image, false, its_points});
     std::sort(sittings.begin() + 1, sittings.end(), [](const Sitting& a, const Sitting& b) {
       return std::pair(b.points.size(), a.image) < std::pair(a.points.size(), b.image);
@@ -149,7 +158,7 @@ class Gatherer {
   // Decoding takes as long however little is used. Sittings whose decoding would leave nothing for
   // the rest are not planned for.
   double affordable_pixels(std::span<const Sitting> sittings) const {
-    const double allowance = run_.deadline - now();
+    const double allowance = (run_.deadline - now()) / kMargin;
     const auto seconds = [&](double most_pixels) {
       double sum = 0;
       for (const Sitting& sitting : sittings)
@@ -162,6 +171,21 @@ class Gatherer {
     while (most_pixels > kFewestPixels && seconds(most_pixels) > allowance)
       most_pixels = std::max(0.8 * most_pixels, kFewestPixels);
     return most_pixels;
+  }
+
+  double fair_bytes() const { return bytes_left_ / exhibits_left_; }
+
+  // Going by how well a piece of the reference packs. The points use about two crops of it.
+  std::span<const Extents> affordable_crops(const PictureView& output, std::size_t points) const {
+    const PictureView piece = centre_within(output, 128 * 96);
+    const double packed = static_cast<double>(png_of(piece)->size()) / piece.pixels();
+    const double per_pixel = packed * (1 + std::min(1.0, 2.0 / points)) + kMapBytesPerPixel;
+    std::span<const Extents> sizes = kCropSizes;
+    while (sizes.size() > 1 && per_pixel * std::min(sizes[0].width, output.width) *
+                                       std::min(sizes[0].height, output.height) >
+                                   fair_bytes())
+      sizes = sizes.subspan(1);
+    return sizes;
   }
 
   void hold(const Sitting& sitting, double most_pixels) {
@@ -179,7 +203,7 @@ class Gatherer {
 
     const std::optional<ModuleId>& exact_module = results_.frontier[0].module;
     common.reference_is_exact =
-        exact_module && exact.error < heat_scale_.low / 100 &&
+        exact_module && is_rounding(exact.error) &&
         part_run(sitting, most_pixels) * exact.as_written_seconds > kSlowReferenceSeconds;
     std::optional<Picture> output =
         output_of(common.reference_is_exact ? *exact_module : run_.as_written, picture.id);
@@ -189,12 +213,13 @@ class Gatherer {
     common.output = {reference.output.width(), reference.output.height()};
     common.overview = draw_overview(reference.output.view());
     bytes_left_ -= std::ssize(*common.overview);
+    reference.crop_sizes = affordable_crops(reference.output.view(), sitting.points.size());
 
     for (FrontierPoint* point : sitting.points) {
       Exhibits& exhibits = point->exhibits;
       const std::optional<Exhibit> exhibit = exhibit_of(*point, picture.id, reference);
       --exhibits_left_;
-      if (sitting.image == worst_image(*point)) exhibits.worst = exhibit;
+      if (sitting.image == worst_shown(*point)) exhibits.worst = exhibit;
       if (!sitting.typical) continue;
       exhibits.typical = exhibit;
       if (run_.searchable && now() < run_.deadline)
@@ -226,9 +251,10 @@ class Gatherer {
     const Picture errors = error_map(results_.metric, reference.prepared.view(), output->view());
     const ErrorSums sums(errors.view());
 
-    // Up to twice the fair share, since the first to use a crop pays for its reference.
-    const double allowance = std::min(bytes_left_, 2 * bytes_left_ / exhibits_left_);
-    for (const Extents size : std::span(kCropSizes).subspan(usual_size_)) {
+    // More than the fair share, since the first to use a crop pays for its reference. Each of the
+    // others keeps at least half of its share.
+    const double allowance = fair_bytes() * std::min(3.0, (exhibits_left_ + 1) / 2.0);
+    for (const Extents size : reference.crop_sizes) {
       Exhibit exhibit = reference.common;
       choose_crop(exhibit, sums, size, reference);
       const bool new_crop = !exhibit.reference;
@@ -287,9 +313,9 @@ class Gatherer {
   const ExhibitRun& run_;
   Results& results_;
   const HeatScale heat_scale_;
+  const std::size_t typical_;
   double bytes_left_ = kPictureBytes;
   std::ptrdiff_t exhibits_left_ = 0;
-  std::size_t usual_size_ = 0;  // in kCropSizes
 };
 
 }  // namespace
@@ -342,7 +368,7 @@ double seconds_for_exhibits(std::span<const double> costs, double as_written_sec
   for (const double cost : costs)
     seconds += 2 * seconds_for_exhibit(cost * as_written, pixels) +
                seconds_for_stage_times(cost * as_written, pixels);
-  return seconds;
+  return kMargin * seconds;
 }
 
 }  // namespace perforate::tuner

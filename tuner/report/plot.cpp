@@ -15,7 +15,7 @@ constexpr double kWidth = 760;
 constexpr double kHeight = 460;
 constexpr double kLeft = 66;
 constexpr double kRight = kWidth - 16;
-constexpr double kTop = 62;
+constexpr double kTop = 70;
 constexpr double kBottom = kHeight - 52;
 // A logarithmic axis has no zero, so errors too small to matter get a column of their own.
 constexpr double kZeroColumn = kLeft + 26;
@@ -214,9 +214,9 @@ class Plot {
     const double x = errors_.place(*limit);
     svg_ +=
         line({x, kTop}, {x, kBottom}, fmt::format(R"(stroke="{}" stroke-dasharray="4 4")", kInk));
-    const bool on_left = x > (kLeft + kRight) / 2;
-    svg_ += text({x + (on_left ? -6 : 6), kBottom - 8}, fmt::format("--max-error {:g}", *limit),
-                 on_left ? R"(text-anchor="end")" : "");
+    const std::string label = fmt::format("--max-error {:g}", *limit);
+    svg_ += text({std::min(x, kRight - kLetterWidth * label.size() / 2), kTop - 6}, label,
+                 R"(text-anchor="middle")");
   }
 
   void draw_frontier() {
@@ -244,17 +244,23 @@ class Plot {
     }
   }
 
-  // A name goes where it covers no mark and no other name, or is left out.
+  // A name goes where it covers nothing and is nearest to its own point, or is left out.
   void draw_names() {
     for (const FrontierPoint& point : results_.frontier) {
       const Spot at = spot(point.train);
       const double half = kLetterWidth * point.name.size() / 2;
-      for (const Spot offset : {Spot{-half - 3, -13}, {0, -15}, {half + 3, 14}, {0, 16}}) {
+      for (const Spot offset :
+           {Spot{-half - 3, -13}, {0, -15}, {-half, -22}, {half + 3, 14}, {0, 16}}) {
         const Spot centre = {at.x + offset.x, at.y + offset.y};
         const auto covers = [&](Spot other) {
           return std::abs(other.x - centre.x) < half + 5 && std::abs(other.y - centre.y) < 11;
         };
-        if (centre.x - half < kLeft || std::ranges::any_of(taken_, covers)) continue;
+        const auto nearest =
+            std::ranges::min_element(results_.frontier, {}, [&](const FrontierPoint& other) {
+              return std::hypot(spot(other.train).x - centre.x, spot(other.train).y - centre.y);
+            });
+        if (centre.x - half < kLeft || &*nearest != &point || std::ranges::any_of(taken_, covers))
+          continue;
         svg_ +=
             text({centre.x, centre.y + 4}, point.name, R"(font-size="11" text-anchor="middle")");
         for (const double x : {centre.x - half + 3, centre.x, centre.x + half - 3})

@@ -53,7 +53,7 @@ std::string sampler_words(const Plan& plan, const LoopChoices& loop) {
     case Sample::grid: return grid_words(plan, loop, unit);
     case Sample::adaptive:
       return fmt::format(
-          "every {} pixel in x and y, then more where the result changes most, up to {}",
+          "every {} pixel in x and y, then more where the result changes most: about {} in all",
           ordinal(plan.spacing[0]), share);
     case Sample::importance:
       return share + ", most densely where there is texture or the stage's importance map is high";

@@ -1,8 +1,11 @@
 perforate_add_test(pictures_test SOURCES images_test.cpp metrics_test.cpp
   LIBRARIES perforate_pictures)
 perforate_add_test(search_test SOURCES search_test.cpp LIBRARIES perforate_tuner)
+perforate_add_test(report_test SOURCES report_test.cpp LIBRARIES perforate_tuner)
 perforate_add_test(command_test SOURCES command_test.cpp LIBRARIES perforate_pictures)
 if(PERFORATE_TESTS)
+  add_dependencies(report_test perforate-worker)
+  target_compile_definitions(report_test PRIVATE PERFORATE_WORKER="$<TARGET_FILE:perforate-worker>")
   add_dependencies(command_test perforate)
   target_compile_definitions(command_test PRIVATE PERFORATE_PROGRAM="$<TARGET_FILE:perforate>")
 endif()

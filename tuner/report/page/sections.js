@@ -118,7 +118,7 @@ function snippet(label, text) {
 function showBuild({ name, command, cmake, toml }) {
   byId("build-note").textContent =
     `Build variants/${name}.cpp in place of ${report.pipeline}${report.threads > 1 ? " and link with -ltbb" : ""}, ` +
-    "or let CMake emit it from the schedule. Paths start where you ran perforate.";
+    "or let CMake emit it from the schedule, in a target with the same flags. Paths start where you ran perforate.";
   byId("build").replaceChildren(snippet("Shell", command), snippet("CMake", cmake), snippet("Schedule", toml));
 }
 
