@@ -4,8 +4,13 @@ install(TARGETS perforate_runtime EXPORT Perforate INCLUDES DESTINATION ${CMAKE_
 install(DIRECTORY runtime/include/ TYPE INCLUDE FILES_MATCHING PATTERN "*.hpp")
 
 if(PERFORATE_TOOLS)
-  # LLVM's libraries need not lie where the loader looks.
-  set_target_properties(perforate PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  # LLVM's libraries need not lie where the loader looks. Debian's do, and a search path would tie
+  # the program to the links in a development package.
+  file(REAL_PATH ${CLANG_CPP_LIBRARY} clang_library)
+  cmake_path(GET clang_library PARENT_PATH clang_folder)
+  if(NOT clang_folder IN_LIST CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES)
+    set_target_properties(perforate PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  endif()
   install(TARGETS perforate EXPORT Perforate)
 
   # The worker, and any plug-in that lies beside it. The .deb only recommends what a .so here needs.

@@ -1,3 +1,7 @@
 # Gives Perforate::runtime, the program as Perforate::perforate, and perforate_add_variant().
-include("${CMAKE_CURRENT_LIST_DIR}/PerforateTargets.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/PerforateAddVariant.cmake")
+
+# Found through the link /lib, the package would take / for its prefix.
+get_filename_component(_perforate_folder "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
+include("${_perforate_folder}/PerforateTargets.cmake")
+include("${_perforate_folder}/PerforateAddVariant.cmake")
+unset(_perforate_folder)
