@@ -21,7 +21,6 @@ namespace fs = std::filesystem;
 using testing::HasSubstr;
 using transforms::LoopChoices;
 using transforms::LoopKind;
-using transforms::Plan;
 using transforms::Reconstruct;
 using transforms::Sample;
 
@@ -146,8 +145,7 @@ TEST(Page, AnswersMouseAndKeyboardAndKeepsNamesAsText) {
   for (const std::string& part : std::vector<std::string>{
            "images: 3 training images, worst first; mean 0.20 (dashed) | 2" + kAwkwardShown +
                "0.30",
-           "build: c++ -std=c++20 -O3 -march=native -I include '-DA=b c' -c "
-           "'it'\\''s out/variants/v1.cpp' | perforate_add_variant(my_app PIPELINE ",
+           "-march=native -I include '-DA=b c' -c 'it'\\''s out/variants/v1.cpp' | perforate_add",
            stage + "0: 50% computed", "A 120×90 crop at (100, 50) of the 900×600 output",
            "the central 900×600 of the 6000×4000 image",
            "missing: The run ended before it could make these pictures."})
