@@ -53,6 +53,13 @@ bool suits_this_machine(const std::string& flag) {
          target->getPointerWidth(clang::LangAS::Default) == 8 * sizeof(void*);
 }
 
+llvm::opt::InputArgList parse_words(llvm::ArrayRef<const char*> words) {
+  unsigned missing_at = 0;
+  unsigned missing = 0;
+  return clang::driver::getDriverOptTable().ParseArgs(words, missing_at, missing,
+                                                      llvm::opt::Visibility(ClangOption));
+}
+
 class Sieve {
  public:
   explicit Sieve(fs::path folder) : folder_(std::move(folder)) {}
@@ -64,10 +71,7 @@ class Sieve {
 
  private:
   void add_all(llvm::ArrayRef<const char*> words) {
-    unsigned missing_at = 0;
-    unsigned missing = 0;
-    const llvm::opt::InputArgList arguments = clang::driver::getDriverOptTable().ParseArgs(
-        words, missing_at, missing, llvm::opt::Visibility(ClangOption));
+    const llvm::opt::InputArgList arguments = parse_words(words);
     // CMake forces a precompiled header's text on Clang with -Xclang -include -Xclang FILE.
     std::vector<const char*> forwarded;
     for (const Arg* argument : arguments) {
@@ -128,6 +132,16 @@ class Sieve {
 };
 
 }  // namespace
+
+std::vector<std::string> without_inputs(const std::vector<std::string>& flags) {
+  std::vector<const char*> words(flags.size());
+  llvm::transform(flags, words.begin(), [](const std::string& flag) { return flag.c_str(); });
+  const llvm::opt::InputArgList arguments = parse_words(words);
+  for (const Arg* input : arguments.filtered(OPT_INPUT))
+    if (input->getValue()[0] != '@') words[input->getIndex()] = nullptr;
+  std::erase(words, nullptr);
+  return {words.begin(), words.end()};
+}
 
 RecordedFlags usable_flags(const std::vector<std::string>& command, const fs::path& folder) {
   std::vector<const char*> words;

@@ -9,4 +9,7 @@ namespace perforate::frontend {
 RecordedFlags usable_flags(const std::vector<std::string>& command,
                            const std::filesystem::path& folder);
 
+// The flags without the other files that they name for compiling or linking.
+std::vector<std::string> without_inputs(const std::vector<std::string>& flags);
+
 }  // namespace perforate::frontend

@@ -7,6 +7,7 @@
 #include <exception>
 #include <fstream>
 
+#include "frontend/ast/build_flags.hpp"
 #include "frontend/ast/loops.hpp"
 
 namespace perforate::frontend {
@@ -168,7 +169,7 @@ Pipeline parse(const ParseOptions& options) {
                                       "-resource-dir",
                                       PERFORATE_CLANG_RESOURCE_DIR};
   llvm::append_range(command, runtime_flags(options.runtime_include));
-  llvm::append_range(command, options.flags);
+  llvm::append_range(command, without_inputs(options.flags));
   command.insert(command.end(), {"-x", "c++", file.starts_with('-') ? "./" + file : file});
 
   Outcome outcome;
