@@ -15,6 +15,9 @@ if(PERFORATE_TOOLS)
 
   # The worker, and any plug-in that lies beside it. The .deb only recommends what a .so here needs.
   install(TARGETS perforate-worker DESTINATION ${PERFORATE_HELPERS_DIR})
+  if(TARGET perforate-mpi)
+    install(TARGETS perforate-mpi DESTINATION ${PERFORATE_HELPERS_DIR})
+  endif()
 
   configure_file(docs/perforate.1.in package/perforate.1 @ONLY)
   install(FILES ${PROJECT_BINARY_DIR}/package/perforate.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

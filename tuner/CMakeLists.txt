@@ -1,8 +1,10 @@
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(PkgConfig REQUIRED)
+find_package(SQLite3 REQUIRED)
 find_package(TBB REQUIRED)
 pkg_check_modules(IMAGE_LIBRARIES REQUIRED IMPORTED_TARGET stb libexif lcms2)
+pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 
 # Files, processes, pictures and metrics: all that the worker needs, and none of LLVM.
 set(metric_sources metrics/colour.cpp metrics/metric.cpp metrics/ssim.cpp)
@@ -10,10 +12,10 @@ add_library(perforate_pictures STATIC
   evaluation/recorder.cpp evaluation/shared_picture.cpp
   images/format.cpp images/load.cpp images/metadata.cpp images/netpbm.cpp images/picture.cpp
   images/decode.cpp images/save.cpp
-  system/clock.cpp system/files.cpp system/log.cpp system/process.cpp
+  system/clock.cpp system/files.cpp system/janitor.cpp system/log.cpp system/process.cpp
   ${metric_sources})
 target_include_directories(perforate_pictures PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(perforate_pictures PUBLIC perforate_runtime PkgConfig::IMAGE_LIBRARIES)
+target_link_libraries(perforate_pictures PUBLIC perforate_runtime fmt::fmt PkgConfig::IMAGE_LIBRARIES)
 set_source_files_properties(${metric_sources} PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
 
@@ -31,17 +33,21 @@ endforeach()
 configure_file(evaluation/module_adapter_text.hpp.in evaluation/module_adapter_text.hpp @ONLY)
 
 add_library(perforate_tuner STATIC
-  evaluation/final_measurement.cpp evaluation/local_evaluator.cpp evaluation/toolchain.cpp
+  cluster/cluster.cpp cluster/evaluating_rank.cpp cluster/launch.cpp cluster/letters.cpp
+  evaluation/awkward_sizes.cpp evaluation/compiler_inputs.cpp evaluation/final_measurement.cpp
+  evaluation/local_evaluator.cpp evaluation/observation.cpp evaluation/toolchain.cpp
   evaluation/training_set.cpp evaluation/worker.cpp
-  evaluation/observation.cpp
   report/output_folder.cpp report/tables.cpp
-  search/breeding.cpp search/finalists.cpp search/pareto.cpp search/search.cpp search/seeds.cpp
-  search/space.cpp
-  tuning/builder.cpp tuning/standings.cpp tuning/time_plan.cpp tuning/tune.cpp)
+  search/breeding.cpp search/drive.cpp search/finalists.cpp search/pareto.cpp search/probes.cpp
+  search/search.cpp search/seeds.cpp search/space.cpp
+  store/database.cpp store/ingredients.cpp store/resumption.cpp store/store.cpp
+  system/digest.cpp system/folder_lock.cpp system/machine.cpp
+  tuning/builder.cpp tuning/doubts.cpp tuning/final_phase.cpp tuning/search_phase.cpp
+  tuning/standings.cpp tuning/time_plan.cpp tuning/tune.cpp tuning/workbench.cpp)
 target_include_directories(perforate_tuner PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(perforate_tuner
   PUBLIC perforate_pictures perforate_runtime perforate_transforms fmt::fmt
-  PRIVATE TBB::tbb)
+  PRIVATE PkgConfig::XXHASH SQLite::SQLite3 TBB::tbb ${CMAKE_DL_LIBS})
 add_subdirectory(report)
 
 add_executable(perforate cli/commands.cpp cli/installation.cpp cli/main.cpp)
@@ -51,5 +57,18 @@ target_compile_definitions(perforate PRIVATE
   PERFORATE_BIN_TO_INCLUDE="${PERFORATE_BIN_TO_INCLUDE}")
 target_link_libraries(perforate PRIVATE perforate_tuner perforate_trees CLI11::CLI11)
 add_dependencies(perforate perforate-worker)
+
+# Optional, and loaded only under mpirun or srun. It calls MPI's C interface.
+find_package(MPI COMPONENTS C)
+if(MPI_C_FOUND)
+  add_library(perforate-mpi MODULE cluster/mpi_messenger.cpp)
+  set_target_properties(perforate-mpi PROPERTIES
+    PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+    INSTALL_RPATH_USE_LINK_PATH ON)
+  target_include_directories(perforate-mpi PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(perforate-mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(perforate-mpi PRIVATE MPI::MPI_C)
+  add_dependencies(perforate perforate-mpi)
+endif()
 
 add_subdirectory(tests)

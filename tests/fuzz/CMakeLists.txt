@@ -25,6 +25,7 @@ endfunction()
 add_fuzzer(image
   PARSERS tuner/images/decode.cpp tuner/images/format.cpp tuner/images/metadata.cpp
           tuner/images/netpbm.cpp tuner/images/picture.cpp tuner/system/files.cpp
+          tuner/system/janitor.cpp
   LIBRARIES PkgConfig::IMAGE_LIBRARIES)
 add_fuzzer(schedule
   PARSERS transforms/legality.cpp transforms/schedule_reader.cpp transforms/schedule_writer.cpp

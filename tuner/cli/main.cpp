@@ -9,6 +9,7 @@
 #include "tuner/cli/commands.hpp"
 #include "tuner/cli/installation.hpp"
 #include "tuner/system/clock.hpp"
+#include "tuner/system/janitor.hpp"
 #include "tuner/system/log.hpp"
 #include "tuner/tuning/tune.hpp"
 
@@ -176,6 +177,8 @@ class CommandLine {
     app_.add_option("--generations", tuning_.search.generations, "Stop the search after this many")
         ->type_name("N")
         ->check(number_from(0, 1e9, "a whole number of 0 or more"));
+    app_.add_flag("--fresh", tuning_.fresh, "Start over, instead of resuming from tuning.db");
+    app_.add_flag_callback("--quiet", be_quiet, "No progress and no notes; warnings remain");
     add_threads(app_);
     add_compiler(app_);
     add_pipeline(app_);
@@ -186,6 +189,7 @@ class CommandLine {
     if (tuning_.train.empty()) throw CLI::RequiredError("--train");
     if (tuning_.out.empty()) tuning_.out = "perforate-out" / build_.parse.pipeline.stem();
     action_ = [this] {
+      const Janitor janitor;
       catch_interrupts();
       tune(build_, tuning_);
     };
@@ -212,6 +216,7 @@ class CommandLine {
 
   void add_run() {
     CLI::App& command = add_command("run", "Run a pipeline or a variant on one image", [this] {
+      const Janitor janitor;
       catch_interrupts();
       run_pipeline(build_, schedule_, input_, output_);
     });
@@ -269,18 +274,18 @@ int main(int count, char** words) {
   try {
     const int status = CommandLine().execute({words + 1, words + count});
     if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;
-    note("error: cannot write to standard output");
+    report_error("error: cannot write to standard output");
   } catch (const Interrupted&) {
-    note("interrupted");
+    report_error("interrupted");
     return kInterrupted;
   } catch (const perforate::UserError& error) {
-    note(error.what());
+    report_error(error.what());
   } catch (const std::bad_alloc&) {
-    note("error: out of memory");
+    report_error("error: out of memory");
   } catch (const std::logic_error& fault) {
-    note(std::string("internal error: ") + fault.what());
+    report_error(std::string("internal error: ") + fault.what());
   } catch (const std::exception& failure) {
-    note(std::string("error: ") + failure.what());
+    report_error(std::string("error: ") + failure.what());
   }
   return kFailed;
 }

@@ -59,7 +59,10 @@ class Measurer {
         for (std::size_t round = 1; round < times.size(); ++round)
           disagreements.push_back(std::abs(times[round] / times[round - 1] - 1));
     }
-    set.noise = median(disagreements);
+    set.noise.between_timings = median(disagreements);
+    if (!disagreements.empty())
+      for (const Sheet& sheet : sheets_)
+        set.noise.timings += static_cast<int>(sheet.times[0].size());
     for (std::size_t variant = 0; variant < failures_.size(); ++variant)
       set.variants.push_back(figures_of(variant));
   }
@@ -118,6 +121,14 @@ class Measurer {
 
 }  // namespace
 
+// Two standard errors of the difference of two medians: 2 * sqrt(2) * 1.25 sigma, where the median
+// difference of two timings is 0.95 sigma. Where code and data happen to lie adds the 2%.
+double Noise::least_step() const {
+  constexpr double kUnknown = 0.04;
+  if (timings == 0) return 1 + kUnknown;
+  return 1 + std::clamp(3.7 * between_timings / std::sqrt(timings), 0.02, 0.25);
+}
+
 SetFigures measure_variants(Worker& worker, const FinalRun& run,
                             const std::vector<ImageFile>& images) {
   const auto pixels_of = [&](const ImageFile& image) {
@@ -130,7 +141,7 @@ SetFigures measure_variants(Worker& worker, const FinalRun& run,
   SetFigures set;
   int started = 0;
   for (const ImageFile& image : spread_out(images)) {
-    show_progress(fmt::format("Measuring {} variants on image {} of {}", run.variants.size(),
+    show_progress(fmt::format("measuring {} variants on image {} of {}", run.variants.size(),
                               ++started, images.size()));
     // Short of the image's fair share, since small images cost more than their pixels suggest.
     const double spare_until =

@@ -31,13 +31,21 @@ struct Figures {
   std::vector<ImageFigures> by_image = {};  // in the same order for all variants
 };
 
+struct Noise {
+  double between_timings = 0;  // the typical share by which two timings of the same call differ
+  int timings = 0;             // behind each variant's speedup; 0 if none was repeated
+
+  // The ratio of two speedups that noise alone would rarely reach.
+  double least_step() const;
+};
+
 struct SetFigures {
   std::vector<Figures> variants;  // empty if not one image could be finished
   int images = 0;
   int cropped = 0;
   bool out_of_time = false;
   double as_written_seconds = 0;
-  double noise = 0;  // the typical share by which two timings of the same call differ
+  Noise noise;
 };
 
 struct FinalRun {

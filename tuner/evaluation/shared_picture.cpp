@@ -15,10 +15,11 @@
 namespace perforate::tuner {
 namespace {
 
-struct alignas(64) Header {
+struct Header {
   int width;
   int height;
   int channels;
+  int unused[13] = {};  // aligns the pixels; as padding, it would differ between equal pictures
 };
 
 }  // namespace

@@ -3,9 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstring>
 
+#include "tuner/evaluation/compiler_inputs.hpp"
 #include "tuner/evaluation/module_adapter_text.hpp"
 #include "tuner/evaluation/protocol.hpp"
+#include "tuner/system/digest.hpp"
 #include "tuner/system/files.hpp"
 #include "tuner/system/process.hpp"
 
@@ -17,6 +22,12 @@ constexpr const char* kPreamble = "preamble.hpp";
 
 bool forces_include(const std::string& flag) {
   return flag.starts_with("-include") || flag.starts_with("--include");
+}
+
+bool speaks_of_full_disk(const std::string& output) {
+  return std::ranges::any_of(std::array{ENOSPC, EDQUOT, EFBIG}, [&](int failure) {
+    return output.find(std::strerror(failure)) != output.npos;
+  });
 }
 
 std::string line_directive(const std::string& file) {
@@ -44,20 +55,59 @@ Toolchain::Toolchain(std::string compiler, frontend::ParseOptions parse, fronten
       scratch_(std::move(scratch)) {}
 
 std::vector<std::string> Toolchain::command_for(const std::vector<std::string>& files) const {
+  return command_for(files, parse_.flags);
+}
+
+std::vector<std::string> Toolchain::command_for(const std::vector<std::string>& files,
+                                                const std::vector<std::string>& flags) const {
   std::vector<std::string> command = {compiler_, "-std=c++20", "-O3", "-march=native", "-w"};
   command.insert(command.end(), {"-fPIC", "-fvisibility=hidden", "-ffunction-sections"});
   command.insert(command.end(), {"-I", parse_.runtime_include.string(), "-iquote",
                                  fs::absolute(parse_.pipeline).parent_path().string()});
   command.insert(command.end(), files.begin(), files.end());
-  command.insert(command.end(), parse_.flags.begin(), parse_.flags.end());
+  command.insert(command.end(), flags.begin(), flags.end());
   return command;
+}
+
+// A compiler that is stopped leaves its temporary files behind.
+Process Toolchain::start(const std::vector<std::string>& command) const {
+  return Process(command, Process::Output::captured, {"TMPDIR=" + scratch_.string()});
+}
+
+std::vector<fs::path> Toolchain::inputs(double deadline) const {
+  std::vector<fs::path> files = libraries_named(parse_.flags);
+  std::vector<std::string> sources = {parse_.pipeline.string()};
+  std::vector<std::string> flags;
+  for (const std::string& word : parse_.flags) {
+    const fs::path file = word.starts_with('@') ? word.substr(1) : word;
+    std::error_code not_a_name;
+    const bool is_file = fs::is_regular_file(file, not_a_name);
+    if (is_file) files.push_back(file);
+    const bool is_forced = !flags.empty() && flags.back() == "-include";
+    (is_file && is_source(word) && !is_forced ? sources : flags).push_back(word);
+  }
+  const fs::path rule = scratch_ / "inputs.d";
+  for (const std::string& source : sources) {
+    Process compiler =
+        start(command_for({"-M", "-MT", "all", "-MF", rule.string(), "-x", "c++", source}, flags));
+    if (compiler.wait(deadline) != 0) continue;
+    for (fs::path& file : prerequisites(read_file(rule))) files.push_back(std::move(file));
+  }
+  return files;
+}
+
+std::string Toolchain::identity(double deadline) const {
+  Process compiler = start({compiler_, "--version"});
+  compiler.wait(deadline);
+  // A script that wraps a compiler may add flags of its own.
+  return compiler.output() + Digest().add_file(find_program(compiler_)).hex();
 }
 
 // Every variant begins with this include. Both compilers look for a .gch beside a forced header.
 void Toolchain::precompile_runtime(double deadline) {
   const std::string header = (scratch_ / kPreamble).string();
   replace_file(header, "#include <perforate/lowered.hpp>\n");
-  Process compiler(command_for({"-c", header, "-o", header + ".gch"}));
+  Process compiler = start(command_for({"-c", header, "-o", header + ".gch"}));
   precompiled_ = compiler.wait(deadline) == 0;
 }
 
@@ -110,9 +160,12 @@ std::optional<ModuleId> Toolchain::compile(const std::string& source, const std:
       {"-shared", "-Wl,--gc-sections", "-Wl,-Bsymbolic", unit.string(), "-o", module.string()});
   command.insert(command.end(), further_flags.begin(), further_flags.end());
 
-  Process compiler(command);
+  Process compiler = start(command);
   const std::optional<int> status = compiler.wait(deadline);
   if (!status) return std::nullopt;
+  if (*status != 0 && speaks_of_full_disk(compiler.output()))
+    throw DiskFull("cannot compile in " + scratch_.parent_path().string() +
+                   ": the disk is full; set TMPDIR to a folder with more room");
   if (*status != 0)
     throw UserError(fmt::format("{} {} on {}:\n{}", compiler_, describe_exit(*status), name,
                                 compiler.output()));

@@ -8,12 +8,18 @@
 #include <vector>
 
 #include "frontend/options.hpp"
+#include "tuner/system/process.hpp"
 
 namespace perforate::tuner {
 
 using ModuleId = int;
 
 enum class ModuleKind { plain, bounds_checked, searchable };
+
+// Not a UserError, which would be taken for the fault of what was being compiled.
+struct DiskFull : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 class Toolchain {
  public:
@@ -29,8 +35,17 @@ class Toolchain {
   // Speeds up the variants that are compiled from then on. Nothing depends on its success.
   void precompile_runtime(double deadline);
 
+  // Every file that compiling the pipeline reads, as far as the compiler tells.
+  std::vector<std::filesystem::path> inputs(double deadline) const;
+
+  // Differs between compilers, and between their versions.
+  std::string identity(double deadline) const;
+
  private:
   std::vector<std::string> command_for(const std::vector<std::string>& files) const;
+  std::vector<std::string> command_for(const std::vector<std::string>& files,
+                                       const std::vector<std::string>& flags) const;
+  Process start(const std::vector<std::string>& command) const;
   std::optional<ModuleId> compile(const std::string& source, const std::string& name,
                                   ModuleKind kind, const std::vector<std::string>& further_flags,
                                   double deadline);

@@ -3,18 +3,28 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "frontend/error.hpp"
 #include "tuner/system/clock.hpp"
+#include "tuner/system/digest.hpp"
 #include "tuner/system/log.hpp"
 
 namespace perforate::tuner {
 namespace {
 
-constexpr std::size_t kMostImages = 8;
 constexpr double kMostPixels = 1024 * 768;
-constexpr double kProbePixels = 256 * 192;
-constexpr Effort kEffort = {.repeats = 5, .enough_seconds = 0.05, .long_call_seconds = 0.1};
+constexpr double kFewestPixels = 128 * 96;
+// For a pipeline that fails on the fewest, since it may rightly count on some least size.
+constexpr double kRoomyPixels = 320 * 240;
+constexpr std::size_t kFewestImages = 3;
+// Shares of the budget for one pass over all the search's images.
+constexpr double kAsWrittenShare = 0.05;
+constexpr double kExactShare = 0.004;
+// The fewest calls that give a frontier: references, finalists and a few schedules.
+constexpr double kFewestCalls = 8;
+constexpr double kUsefulCalls = 40;
+constexpr Effort kEffort = {.repeats = 3, .enough_seconds = 0.02, .long_call_seconds = 0.02};
 
 Outcome run_once(Worker& worker, const PictureView& input, Request request, double deadline) {
   request.picture = worker.add(input);
@@ -23,23 +33,152 @@ Outcome run_once(Worker& worker, const PictureView& input, Request request, doub
   return outcome;
 }
 
-void require(const Outcome& outcome, const std::filesystem::path& name, const PictureView& input,
-             double started) {
-  if (outcome.ok()) return;
-  const std::string where =
-      fmt::format("{}x{} pixels of {}", input.width, input.height, name.string());
-  if (!outcome.timed_out) throw UserError("the pipeline " + outcome.failure + ", on " + where);
-  throw UserError(fmt::format(
-      "the pipeline as written had not finished with {} after {:.1f} s; unless it hangs, it needs "
-      "a --budget of at least fifty times what that takes",
-      where, now() - started));
+std::string describe(const PictureView& input, const std::filesystem::path& name) {
+  return fmt::format("{}x{} pixels of {}", input.width, input.height, name.string());
 }
+
+void require(const Outcome& outcome, const std::filesystem::path& name, const PictureView& input) {
+  if (!outcome.ok())
+    throw UserError("the pipeline " + outcome.failure + ", on " + describe(input, name));
+}
+
+class SetBuilder {
+ public:
+  SetBuilder(Worker& worker, const ReferenceRun& run) : worker_(worker), run_(run) {}
+
+  TrainingSet build(const std::vector<ImageFile>& images) {
+    Selection& selection = set_.selection;
+    selection = run_.selection.value_or(Selection{std::min(images.size(), kMostSearchImages)});
+    const double began = now();
+    const double enough = began + 3 * kAsWrittenShare * run_.budget;
+    double decoding_seconds = 0;
+    double decoded_pixels = 0;
+    int cropped = 0;
+    for (const ImageFile& image : spread_out(images)) {
+      if (set_.subjects.size() == selection.images) break;
+      if (!run_.selection && !set_.subjects.empty() && now() > enough) {
+        selection.cut_for_time = true;
+        break;
+      }
+      const double start = now();
+      const std::optional<Picture> picture = load_or_skip(image.path);
+      if (!picture) continue;
+      decoding_seconds += now() - start;
+      decoded_pixels += static_cast<double>(image.pixels);
+      if (selection.most_pixels == 0) select(picture->view(), image.path);
+      const PictureView input = centre_within(picture->view(), selection.most_pixels);
+      add(input, image.path);
+      cropped += input.pixels() < image.pixels;
+    }
+    if (set_.subjects.empty()) throw UserError("none of the training images can be read any more");
+    selection.images = set_.subjects.size();
+    selection.cut_for_time |= cropped > 0 && selection.most_pixels < kMostPixels;
+    if (selection.images < images.size())
+      note(fmt::format("The search uses {} of the {} training images.", selection.images,
+                       images.size()));
+    if (cropped > 0)
+      note(fmt::format("For the search, {} training images are cropped to {:.2f} megapixels.",
+                       cropped, selection.most_pixels / 1e6));
+    set_.decoding_seconds_per_pixel = decoding_seconds / decoded_pixels;
+    finish();
+    selection.seconds = now() - began;
+    return set_;
+  }
+
+ private:
+  Request request(ModuleId module, Use use = Use::nothing, PictureId picture = 0) const {
+    return {module, picture, use, run_.metric, kEffort};
+  }
+
+  // The budget with which this run would have had that many calls' time left.
+  double budget_for(double calls, double seconds) const {
+    return std::ceil((run_.budget - (run_.deadline - now()) + calls * seconds) / 10) * 10;
+  }
+
+  void require_in_time(const Outcome& outcome, double seconds, const std::filesystem::path& name,
+                       const PictureView& input) const {
+    if (outcome.timed_out)
+      throw UserError(fmt::format(
+          "the pipeline as written had not finished with {} after {:.1f} s; unless it hangs, it "
+          "needs a --budget of {:.0f} s at the very least",
+          describe(input, name), seconds, budget_for(kUsefulCalls, seconds)));
+    require(outcome, name, input);
+  }
+
+  // From both times on a small part of the first image.
+  void select(const PictureView& picture, const std::filesystem::path& name) {
+    PictureView part;
+    Outcome as_written;
+    double start = 0;
+    double fewest_pixels = 0;
+    for (const double pixels : {kFewestPixels, kRoomyPixels, kMostPixels}) {
+      fewest_pixels = pixels;
+      part = centre_within(picture, pixels);
+      start = now();
+      as_written = run_once(worker_, part, request(run_.as_written), run_.deadline);
+      if (as_written.ok() || as_written.timed_out) break;
+    }
+    require_in_time(as_written, now() - start, name, part);
+    const double seconds = as_written.best_seconds;
+    if (now() + kFewestCalls * seconds > run_.deadline)
+      throw UserError(fmt::format(
+          "the pipeline as written takes {:.2g} s on {}, and so needs a --budget of about {:.0f} s",
+          seconds, describe(part, name), budget_for(kUsefulCalls, seconds)));
+    const Outcome exact = run_once(worker_, part, request(run_.exact), run_.deadline);
+    const double exact_seconds = exact.ok() ? exact.best_seconds : seconds;
+
+    const double affordable = run_.budget * static_cast<double>(part.pixels()) *
+                              std::min(kAsWrittenShare / seconds, kExactShare / exact_seconds);
+    Selection& selection = set_.selection;
+    const std::size_t wanted = selection.images;
+    selection.images = static_cast<std::size_t>(
+        std::clamp<double>(affordable / fewest_pixels, std::min(wanted, kFewestImages), wanted));
+    selection.cut_for_time = selection.images < wanted;
+    selection.most_pixels = std::clamp(affordable / selection.images, fewest_pixels, kMostPixels);
+  }
+
+  void add(const PictureView& input, const std::filesystem::path& name) {
+    const PictureId picture = worker_.add(input);
+    const double start = now();
+    const Outcome outcome =
+        worker_.run(request(run_.as_written, Use::keep_as_reference, picture), run_.deadline);
+    require_in_time(outcome, now() - start, name, input);
+    set_.subjects.push_back({picture, input.width, input.height, outcome.best_seconds});
+  }
+
+  void finish() {
+    const std::vector<Subject> by_name = set_.subjects;
+    std::ranges::sort(set_.subjects, {}, [](const Subject& subject) {
+      return std::pair(subject.pixels(), subject.picture);
+    });
+    // Also for its time, as the first run may have paid for fresh memory.
+    Subject& largest = set_.subjects.back();
+    const Outcome again =
+        worker_.run(request(run_.as_written, Use::score, largest.picture), run_.deadline);
+    set_.unrepeatability = again.error;
+    if (again.ok()) largest.as_written_seconds = again.best_seconds;
+    const Outcome exact =
+        worker_.run(request(run_.exact, Use::nothing, largest.picture), run_.deadline);
+    if (exact.ok()) set_.exact_cost = exact.best_seconds / largest.as_written_seconds;
+
+    Digest digest;
+    for (const Subject& subject : by_name) {
+      digest.add_file(input_file(worker_.scratch(), subject.picture));
+      if (set_.is_repeatable()) digest.add_file(result_file(worker_.scratch(), subject.picture));
+    }
+    set_.digest = digest.hex();
+  }
+
+  Worker& worker_;
+  const ReferenceRun& run_;
+  TrainingSet set_;
+};
 
 }  // namespace
 
 double TrainingSet::pixels() const {
   double sum = 0;
-  for (const Subject& subject : subjects) sum += subject.pixels;
+  for (const Subject& subject : subjects) sum += subject.pixels();
   return sum;
 }
 
@@ -74,56 +213,13 @@ void check_bounds(Worker& worker, ModuleId checked, const PictureView& picture,
   if (on_part.ok() || on_part.timed_out) return;
   // It may also count on a least size, so the whole image has the last word.
   const Outcome on_whole = run_once(worker, picture, request, deadline);
-  if (on_whole.timed_out) require(on_part, name, input, now());
-  require(on_whole, name, picture, now());
+  if (on_whole.timed_out) require(on_part, name, input);
+  require(on_whole, name, picture);
 }
 
-TrainingSet prepare_training_set(Worker& worker, ModuleId as_written,
-                                 const std::vector<ImageFile>& images, Metric metric,
-                                 double seconds, double deadline) {
-  const std::size_t wanted = std::min(images.size(), kMostImages);
-  TrainingSet set;
-  double most_pixels = 0;
-  double decoding_seconds = 0;
-  double decoded_pixels = 0;
-  int cropped = 0;
-  const double enough = now() + 2 * seconds;
-  for (const ImageFile& image : spread_out(images)) {
-    if (set.subjects.size() == wanted || (!set.subjects.empty() && now() > enough)) break;
-    const double decoding_start = now();
-    const std::optional<Picture> picture = load_or_skip(image.path);
-    if (!picture) continue;
-    const double start = now();
-    decoding_seconds += start - decoding_start;
-    decoded_pixels += static_cast<double>(image.pixels);
-
-    Request request = {as_written, 0, Use::nothing, metric, kEffort};
-    if (most_pixels == 0) {
-      const PictureView probe = centre_within(picture->view(), kProbePixels);
-      const Outcome outcome = run_once(worker, probe, request, deadline);
-      require(outcome, image.path, probe, start);
-      const double affordable = seconds / outcome.best_seconds * probe.pixels() / wanted;
-      most_pixels = std::clamp(affordable, kProbePixels, kMostPixels);
-    }
-    const PictureView input = centre_within(picture->view(), most_pixels);
-    request.picture = worker.add(input);
-    request.use = Use::keep_as_reference;
-    const Outcome outcome = worker.run(request, deadline);
-    require(outcome, image.path, input, start);
-    set.subjects.push_back(
-        {request.picture, static_cast<double>(input.pixels()), outcome.best_seconds});
-    cropped += input.pixels() < image.pixels;
-  }
-  if (set.subjects.empty()) throw UserError("none of the training images can be read any more");
-  if (set.subjects.size() < images.size())
-    note(fmt::format("The search uses {} of the {} training images.", set.subjects.size(),
-                     images.size()));
-  if (cropped > 0)
-    note(fmt::format("For the search, {} training images are cropped to {:.2f} megapixels.",
-                     cropped, most_pixels / 1e6));
-  std::ranges::sort(set.subjects, {}, &Subject::pixels);
-  set.decoding_seconds_per_pixel = decoding_seconds / decoded_pixels;
-  return set;
+TrainingSet prepare_training_set(Worker& worker, const ReferenceRun& run,
+                                 const std::vector<ImageFile>& images) {
+  return SetBuilder(worker, run).build(images);
 }
 
 }  // namespace perforate::tuner

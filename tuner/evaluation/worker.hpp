@@ -30,6 +30,9 @@ class Worker {
   Worker(std::filesystem::path program, std::filesystem::path scratch,
          Process::Output output = Process::Output::captured);
 
+  const std::filesystem::path& scratch() const { return scratch_; }
+  void restart() { process_.reset(); }
+
   PictureId add(const PictureView& input);
   void forget(PictureId picture);
 

@@ -18,8 +18,12 @@ PictureView centre(const PictureView& picture, int width, int height) {
 PictureView centre_within(const PictureView& picture, double max_pixels) {
   const double scale = std::sqrt(max_pixels / static_cast<double>(picture.pixels()));
   if (scale >= 1) return picture;
-  return centre(picture, std::max(1, static_cast<int>(picture.width * scale)),
-                std::max(1, static_cast<int>(picture.height * scale)));
+  // Whole eights are cut off, since a pipeline may count on its input's extents being even.
+  const auto cropped = [&](int extent) {
+    const int most = std::max(1, static_cast<int>(extent * scale));
+    return most < 64 ? most : extent - (extent - most + 7) / 8 * 8;
+  };
+  return centre(picture, cropped(picture.width), cropped(picture.height));
 }
 
 std::vector<unsigned char> to_bytes(const PictureView& picture) {

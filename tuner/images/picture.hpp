@@ -49,7 +49,7 @@ class Picture {
 
 PictureView centre(const PictureView& picture, int width, int height);
 
-// The largest centre of the same shape with at most that many pixels.
+// A centre of about the same shape with at most that many pixels.
 PictureView centre_within(const PictureView& picture, double max_pixels);
 
 // Interleaved 8-bit values, clamped and rounded: one channel for grey, else three.

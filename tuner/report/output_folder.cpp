@@ -5,6 +5,7 @@
 
 #include <cerrno>
 #include <map>
+#include <set>
 #include <sstream>
 
 #include "frontend/error.hpp"
@@ -12,12 +13,13 @@
 #include "tuner/report/plot.hpp"
 #include "tuner/report/tables.hpp"
 #include "tuner/system/files.hpp"
+#include "tuner/system/log.hpp"
 
 namespace perforate::tuner {
 namespace fs = std::filesystem;
 namespace {
 
-// Lists each file of the last run with a hash, so that only our own, unedited files are removed.
+// Lists each file of the last run with a hash, so that only our own, unedited files are lost.
 constexpr const char* kLedger = ".written";
 
 using Files = std::map<std::string, std::string>;
@@ -41,16 +43,46 @@ std::string measured_remark(const Results& results, const FrontierPoint& point,
   return remark + std::string(comment) + "\n";
 }
 
-void remove_stale_files(const fs::path& folder, const Files& files) {
-  if (!fs::is_regular_file(folder / kLedger)) return;
+std::set<std::string> read_ledger(const fs::path& folder) {
+  std::set<std::string> lines;
+  if (!fs::is_regular_file(folder / kLedger)) return lines;
   std::istringstream ledger(read_file(folder / kLedger));
-  for (std::string line; std::getline(ledger, line);) {
+  for (std::string line; std::getline(ledger, line);) lines.insert(line);
+  return lines;
+}
+
+void write_ledger(const fs::path& folder, const std::set<std::string>& lines) {
+  std::string text;
+  for (const std::string& line : lines) text += line + "\n";
+  replace_file(folder / kLedger, text);
+}
+
+void write_files(const fs::path& folder, const Files& files) {
+  std::set<std::string> written;
+  for (const auto& [name, content] : files) written.insert(ledger_line(name, content));
+  // Old and new, so that either is known for ours if the run dies between two files.
+  std::set<std::string> ours = read_ledger(folder);
+  ours.insert(written.begin(), written.end());
+  write_ledger(folder, ours);
+  const auto is_ours = [&](const std::string& name) {
+    return ours.contains(ledger_line(name, read_file(folder / name)));
+  };
+
+  // Backwards, so that the variants are there before the table that names them.
+  for (auto file = files.rbegin(); file != files.rend(); ++file) {
+    const fs::path path = folder / file->first;
+    if (fs::is_regular_file(path) && !is_ours(file->first))
+      warn(fmt::format("{} is not as perforate wrote it, and is kept as {}", path.string(),
+                       set_aside(path).filename().string()));
+    replace_file(path, file->second);
+  }
+  for (const std::string& line : ours) {
     const std::string name = line.substr(0, line.find(' '));
     const bool inside = !name.starts_with('/') && name.find("..") == name.npos;
-    if (inside && !files.contains(name) && fs::is_regular_file(folder / name) &&
-        line == ledger_line(name, read_file(folder / name)))
+    if (inside && !files.contains(name) && fs::is_regular_file(folder / name) && is_ours(name))
       fs::remove(folder / name);
   }
+  write_ledger(folder, written);
 }
 
 }  // namespace
@@ -82,14 +114,7 @@ void write_results(const fs::path& folder, const Results& results) {
   for (const FrontierPoint& point : results.frontier) add("variants/" + point.name, point);
   if (results.best) add("best", results.frontier[*results.best]);
 
-  // Backwards, so that the variants are there before the table that names them.
-  std::string ledger;
-  for (auto file = files.rbegin(); file != files.rend(); ++file) {
-    replace_file(folder / file->first, file->second);
-    ledger += ledger_line(file->first, file->second) + "\n";
-  }
-  remove_stale_files(folder, files);
-  replace_file(folder / kLedger, ledger);
+  write_files(folder, files);
 }
 
 }  // namespace perforate::tuner

@@ -12,7 +12,8 @@ namespace perforate::tuner {
 void prepare_output_folder(const std::filesystem::path& folder,
                            const std::vector<std::filesystem::path>& sources);
 
-// Also removes what an earlier run wrote there and this one does not; other files stay.
+// Also removes what an earlier run wrote there and this one does not. Other files stay, and
+// one that is in the way is renamed.
 void write_results(const std::filesystem::path& folder, const Results& results);
 
 }  // namespace perforate::tuner

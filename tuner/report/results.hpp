@@ -61,6 +61,7 @@ struct Results {
   int train_images = 0;
   int test_images = 0;
   double as_written_seconds = 0;
+  Noise noise;
 };
 
 }  // namespace perforate::tuner

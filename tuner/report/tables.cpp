@@ -2,7 +2,31 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <set>
+
+#include "tuner/report/wording.hpp"
+
 namespace perforate::tuner {
+namespace {
+
+constexpr std::size_t kRowsOnScreen = 12;
+
+std::vector<std::size_t> rows_to_show(const Results& results, bool on_screen) {
+  const std::size_t all = results.frontier.size();
+  const std::size_t count = on_screen ? std::min(all, kRowsOnScreen) : all;
+  std::set<std::size_t> rows = {results.best.value_or(0)};
+  for (std::size_t row = 1; row < count; ++row) rows.insert(row * (all - 1) / (count - 1));
+  rows.insert(0);
+  return {rows.begin(), rows.end()};
+}
+
+std::string shortened(const std::string& row, int width) {
+  if (width <= 3 || std::ssize(row) <= width) return row;
+  return fmt::format("{:.{}}...", row, width - 3);  // cuts between characters
+}
+
+}  // namespace
 
 std::string csv_cell(std::string text) {
   if (text.find_first_of("=+-@\t\r") == 0) text.insert(0, "'");
@@ -12,21 +36,26 @@ std::string csv_cell(std::string text) {
   return quoted + '"';
 }
 
-std::string frontier_table(const Results& results) {
+std::string frontier_table(const Results& results, int terminal_width) {
   const bool tested = results.test_images > 0;
   const int digits = info(results.metric).largest_useful_error < 1 ? 4 : 2;
   std::string table = fmt::format(
       "{:<8}{:>9}{:>12}{:>10}{:>8}{:>8}{}  schedule\n", "variant", "speedup", "over exact", "ms",
       "error", "worst", tested ? fmt::format("{:>14}{:>12}", "test speedup", "test error") : "");
-  for (const FrontierPoint& point : results.frontier) {
+  const std::vector<std::size_t> rows = rows_to_show(results, terminal_width > 0);
+  for (const std::size_t index : rows) {
+    const FrontierPoint& point = results.frontier[index];
     const Figures& train = point.train;
-    table += fmt::format("{:<8}{:>8.1f}x{:>11.2f}x{:>10.3f}{:>8.{}f}{:>8.{}f}", point.name,
-                         train.speedup, train.speedup_over_exact, train.seconds * 1000, train.error,
-                         digits, train.error_worst, digits);
+    std::string row = fmt::format("{:<8}{:>8.1f}x{:>11.2f}x{:>10.3f}{:>8.{}f}{:>8.{}f}", point.name,
+                                  train.speedup, train.speedup_over_exact, train.seconds * 1000,
+                                  train.error, digits, train.error_worst, digits);
     if (point.test)
-      table += fmt::format("{:>13.1f}x{:>12.{}f}", point.test->speedup, point.test->error, digits);
-    table += "  " + point.summary + "\n";
+      row += fmt::format("{:>13.1f}x{:>12.{}f}", point.test->speedup, point.test->error, digits);
+    table += shortened(row + "  " + point.summary, terminal_width) + "\n";
   }
+  if (rows.size() < results.frontier.size())
+    table += fmt::format("and {} more between these, in pareto.csv\n",
+                         results.frontier.size() - rows.size());
   return table + fmt::format(
                      "\nSpeedups are over the pipeline as written ({:.3f} ms); errors are {}.\n"
                      "{} {} training images{}.\n",
@@ -34,6 +63,22 @@ std::string frontier_table(const Results& results) {
                      results.estimated ? "The search's estimates, as means over" : "Means over",
                      results.train_images,
                      tested ? fmt::format(" and {} test images", results.test_images) : "");
+}
+
+std::string next_steps(const Results& results, bool fresh) {
+  const TunedPipeline& subject = results.subject;
+  const std::string& example =
+      results.frontier[results.best.value_or(results.frontier.size() / 2)].name;
+  std::string text = "\n";
+  if (results.best)
+    text += fmt::format("The fastest within an error of {:g} is {}, also written as {}.\n",
+                        *subject.max_error, example, (subject.out / "best.cpp").string());
+  return text + fmt::format(
+                    "To choose by eye, open {}\n"
+                    "To ship a variant, build it in place of {}:\n  {}\n"
+                    "To search on, run the same command again{}.\n",
+                    (subject.out / "report.html").string(), subject.parse.pipeline.string(),
+                    compile_command(subject, example), fresh ? ", without --fresh" : "");
 }
 
 std::string pareto_csv(const Results& results) {

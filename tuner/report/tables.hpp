@@ -5,7 +5,10 @@
 
 namespace perforate::tuner {
 
-std::string frontier_table(const Results& results);
+// On a terminal, a selection of rows that are cut to its width; with a width of 0, all in full.
+std::string frontier_table(const Results& results, int terminal_width);
+std::string next_steps(const Results& results, bool fresh);
+
 std::string pareto_csv(const Results& results);
 std::string evaluations_csv(const Results& results);
 

@@ -14,8 +14,7 @@ constexpr std::size_t kFewest = 6;
 
 std::vector<int> choose_finalists(const std::vector<Trial>& trials, ErrorScale scale,
                                   std::optional<double> max_error, std::size_t count) {
-  const double exact_cost = trials[0].confirmed() ? trials[0].point().cost : 1;
-  Staircase frontier(scale, exact_cost);
+  Staircase frontier(scale, 1);
   std::vector<int> candidates;
   double largest_error = 0;
   for (int i = 1; i < std::ssize(trials); ++i) {
@@ -43,14 +42,14 @@ std::vector<int> choose_finalists(const std::vector<Trial>& trials, ErrorScale s
       chosen.push_back(candidates[place]);
   };
   const auto chosen_so_far = [&](ErrorScale within) {
-    Staircase staircase(within, exact_cost);
+    Staircase staircase(within, 1);
     for (const int i : chosen) staircase.add(trials[i].point());
     return staircase;
   };
   add_best(chosen_so_far(scale), count);
   // With little below the ceiling, as in plain loop perforation, show what lies above it.
   add_best(chosen_so_far({scale.floor, 2 * largest_error}), std::min(count, kFewest));
-  add_best(Staircase(scale, exact_cost), count);
+  add_best(Staircase(scale, 1), count);
   return chosen;
 }
 

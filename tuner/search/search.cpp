@@ -1,6 +1,7 @@
 #include "tuner/search/search.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "tuner/search/breeding.hpp"
 #include "tuner/search/seeds.hpp"
@@ -10,7 +11,9 @@ namespace {
 
 // How the time is divided between the depths, as long as each has work.
 constexpr double kShares[] = {0.4, 0.45, 0.15};
-constexpr std::size_t kTimings = 3;
+constexpr std::size_t kRivalTimings = 3;
+constexpr std::size_t kFrontierTimings = 7;
+constexpr std::size_t kFewestKept = 256;
 // Small images rank schedules only roughly, so near misses get their turn on the large ones.
 constexpr double kConfirmSlack = 1.25;
 constexpr double kFinalConfirmSlack = 1.1;
@@ -20,30 +23,39 @@ constexpr double kRetimeSlack = 1.06;
 constexpr int kStaleChildren = 60;
 constexpr int kStaleDraws = 5000;
 
-bool usable(const Trial& trial) { return trial.failure.empty() && trial.screened; }
+// Leaves the best `count` in `members`, the best first.
+template <class PointOf>
+void keep_best(std::vector<int>& members, std::size_t count, ErrorScale scale,
+               const PointOf& point_of) {
+  std::vector<Point> points(members.size());
+  std::ranges::transform(members, points.begin(), point_of);
+  std::vector<int> best = best_by_rank(points, scale, count);
+  for (int& place : best) place = members[place];
+  members = std::move(best);
+}
 
 }  // namespace
 
-std::size_t Search::Hash::operator()(const Schedule& schedule) const {
-  std::size_t hash = 0;
-  for (const Plan& plan : schedule)
-    for (const int part :
-         {static_cast<int>(plan.sample), static_cast<int>(plan.reconstruct), plan.spacing[0],
-          plan.spacing[1], static_cast<int>(plan.fraction * 1000)})
-      hash = hash * 1000003 + part;
-  return hash;
-}
-
-Search::Search(Space space, SearchOptions options, std::vector<Trial> earlier)
-    : space_(std::move(space)), options_(options), trials_(std::move(earlier)) {
+Search::Search(Space space, SearchOptions options, Profile profile, std::vector<Trial> earlier)
+    : space_(std::move(space)),
+      options_(options),
+      trials_(std::move(earlier)),
+      probes_(space_, std::move(profile)),
+      known_(options.scale, 1) {
   for (int i = 0; i < std::ssize(trials_); ++i) {
     const Trial& trial = trials_[i];
     index_.emplace(trial.schedule, i);
     generation_ = std::max(generation_, trial.generation);
-    if (trial.failure.empty() && !trial.screened) unscreened_.push_back(i);
+    if (trial.failure.empty() && !trial.screened)
+      unscreened_.push_back(i);
+    else
+      file_screened(i);
+    if (trial.confirmed()) file_confirmed(i);
   }
   enlist(space_.exact());
-  for (Schedule& seed : seed_schedules(space_)) seeds_.push_back(std::move(seed));
+  if (!options_.at_random)
+    for (Schedule& seed : seed_schedules(space_, probes_.profile()))
+      seeds_.push_back(std::move(seed));
   exhausted_ = space_.open_loops().empty();
 }
 
@@ -64,30 +76,34 @@ std::optional<Job> Search::next() {
       idle = !trial;
       if (idle) continue;
       out_.insert(*trial);
-      return Job{trials_[*trial].schedule, depth};
+      return Job{*trial, trials_[*trial].schedule, depth};
     }
   return std::nullopt;
 }
 
 void Search::record(const Job& job, const Measurement& measurement) {
-  const int index = index_.at(job.schedule);
-  out_.erase(index);
+  out_.erase(job.trial);
   seconds_[static_cast<int>(job.depth)] += measurement.seconds_spent;
   if (job.depth != Depth::screen) idle_[static_cast<int>(Depth::timing)] = false;
   if (job.depth == Depth::screen) idle_[static_cast<int>(Depth::full)] = false;
 
-  Trial& trial = trials_[index];
-  trial.failure = measurement.failure;
-  if (!trial.failure.empty()) return;
-  if (job.depth == Depth::screen) {
-    trial.screened = {measurement.error, measurement.cost};
-    return;
-  }
-  trial.costs.insert(std::ranges::upper_bound(trial.costs, measurement.cost), measurement.cost);
-  if (job.depth == Depth::full) {
-    trial.error = measurement.error;
-    trial.error_worst = measurement.error_worst;
-  }
+  trials_[job.trial].add(job.depth, measurement);
+  if (job.depth == Depth::screen) file_screened(job.trial);
+  if (job.depth == Depth::full && trials_[job.trial].confirmed()) file_confirmed(job.trial);
+}
+
+void Search::file_screened(int index) {
+  ++tried_;
+  const Trial& trial = trials_[index];
+  if (!trial.usable()) return;
+  best_screened_.push_back(index);
+  if (trial.costs.empty()) unconfirmed_.push_back(index);
+  probes_.learn(trial.schedule, *trial.screened);
+}
+
+void Search::file_confirmed(int index) {
+  best_confirmed_.push_back(index);
+  known_.add(*trials_[index].screened);
 }
 
 bool Search::breeding_over() const {
@@ -103,22 +119,20 @@ std::optional<int> Search::next_to_screen() {
 }
 
 // The one that promises most beyond those confirmed already, judging all by the small images.
-std::optional<int> Search::next_to_confirm(double tolerated_slack) const {
-  const auto waiting = [&](int i) {
-    return usable(trials_[i]) && trials_[i].costs.empty() && !out_.contains(i);
-  };
-  if (waiting(0)) return 0;
-  Staircase known(options_.scale, usable(trials_[0]) ? trials_[0].screened->cost : 1);
-  for (const Trial& trial : trials_)
-    if (trial.confirmed()) known.add(*trial.screened);
-
+std::optional<int> Search::next_to_confirm(double tolerated_slack) {
+  // What is known only improves, so one that has fallen too far behind stays there.
+  std::erase_if(unconfirmed_, [&](int i) {
+    return !trials_[i].usable() || trials_[i].confirmed() ||
+           (i != 0 && known_.slack(*trials_[i].screened) > kConfirmSlack);
+  });
   std::optional<int> best;
   double best_promise = -tolerated_slack;
-  for (int i = 1; i < std::ssize(trials_); ++i) {
-    if (!waiting(i)) continue;
+  for (const int i : unconfirmed_) {
+    if (out_.contains(i)) continue;
+    if (i == 0) return i;
     const Point point = *trials_[i].screened;
-    const double slack = known.slack(point);
-    double promise = slack < 1 ? known.gain(point) : -slack;
+    const double slack = known_.slack(point);
+    double promise = slack < 1 ? known_.gain(point) : -slack;
     if (point.error >= options_.scale.ceiling)  // last of all, in case there is nothing below
       promise = slack < 0.95 ? -0.99 * tolerated_slack : -tolerated_slack;
     if (promise <= best_promise) continue;
@@ -129,19 +143,22 @@ std::optional<int> Search::next_to_confirm(double tolerated_slack) const {
 }
 
 std::optional<int> Search::next_to_time_again() const {
-  Staircase frontier(options_.scale, trials_[0].confirmed() ? trials_[0].point().cost : 1);
-  for (const Trial& trial : trials_)
-    if (trial.confirmed()) frontier.add(trial.point());
+  Staircase frontier(options_.scale, 1);
+  for (const int i : best_confirmed_)
+    if (trials_[i].confirmed()) frontier.add(trials_[i].point());
 
   std::optional<int> best;
-  std::pair<std::size_t, double> most_urgent = {kTimings, 0};
-  for (int i = 0; i < std::ssize(trials_); ++i) {
+  std::tuple<bool, bool, std::size_t, double> most_urgent;
+  for (const int i : best_confirmed_) {
     const Trial& trial = trials_[i];
-    if (!trial.confirmed() || trial.error > options_.scale.ceiling || out_.contains(i)) continue;
+    if (i == 0 || !trial.confirmed() || trial.error > options_.scale.ceiling) continue;
     const double slack = frontier.slack(trial.point());
+    const std::size_t timings = trial.costs.size();
+    if (slack > kRetimeSlack || timings >= (slack <= 1 ? kFrontierTimings : kRivalTimings))
+      continue;
     // The frontier itself goes first: a lucky timing there hides everything behind it.
-    const std::pair urgency = {slack <= 1 ? 0 : trial.costs.size(), slack};
-    if (trial.costs.size() >= kTimings || slack > kRetimeSlack || urgency >= most_urgent) continue;
+    const std::tuple urgency = {timings >= kRivalTimings, slack > 1, timings, slack};
+    if ((best && urgency >= most_urgent) || out_.contains(i)) continue;
     best = i;
     most_urgent = urgency;
   }
@@ -162,10 +179,13 @@ void Search::breed_generation() {
   ++generation_;
   Random random(options_.seed, generation_);
   const std::vector<int> pool = parents();
-  const std::vector<double> weights = loop_weights();
+  const std::vector<double> weights = probes_.loop_weights();
 
   int wanted = options_.population;
-  const int left_for_children = generation_ == 1 ? 0 : wanted / 2;
+  if (!options_.at_random)
+    for (const Schedule& schedule : probes_.combinations(options_.scale, wanted / 4))
+      wanted -= enlist(schedule);
+  const int left_for_children = generation_ == 1 ? 0 : options_.population / 2;
   for (; wanted > left_for_children && !seeds_.empty(); seeds_.pop_front())
     wanted -= enlist(seeds_.front());
 
@@ -175,8 +195,9 @@ void Search::breed_generation() {
     return trials_[pool[std::min(random.below(pool.size()), random.below(pool.size()))]].schedule;
   };
   for (int stale = 0; wanted > 0 && !exhausted_; exhausted_ = stale >= kStaleDraws) {
-    Schedule child = stale < kStaleChildren ? tournament() : random_schedule(space_, random);
-    if (stale < kStaleChildren) {
+    const bool bred = stale < kStaleChildren && !options_.at_random;
+    Schedule child = bred ? tournament() : random_schedule(space_, random);
+    if (bred) {
       const bool crossed = random.chance(0.35);
       if (crossed) child = cross(std::move(child), tournament(), random);
       if (!crossed || random.chance(0.3)) child = mutate(space_, std::move(child), weights, random);
@@ -190,40 +211,20 @@ void Search::breed_generation() {
 }
 
 // The best on all the images and the best on the small ones, in turns.
-std::vector<int> Search::parents() const {
-  std::vector<int> members[2];
-  std::vector<Point> points[2];
-  for (int i = 0; i < std::ssize(trials_); ++i) {
-    if (!usable(trials_[i])) continue;
-    members[1].push_back(i);
-    points[1].push_back(*trials_[i].screened);
-    if (!trials_[i].confirmed()) continue;
-    members[0].push_back(i);
-    points[0].push_back(trials_[i].point());
-  }
+std::vector<int> Search::parents() {
+  for (std::vector<int>* members : {&best_confirmed_, &best_screened_})
+    std::erase_if(*members, [&](int i) { return !trials_[i].usable(); });
+  const std::size_t kept = std::max<std::size_t>(kFewestKept, options_.population);
+  keep_best(best_confirmed_, kept, options_.scale, [&](int i) { return trials_[i].point(); });
+  keep_best(best_screened_, kept, options_.scale, [&](int i) { return *trials_[i].screened; });
+
   // Many near-equal schedules would crowd a large pool early on.
-  const std::size_t size = std::min<std::size_t>(options_.population, 4 + members[1].size() / 4);
-  const std::vector<int> best[] = {best_by_rank(points[0], options_.scale, size),
-                                   best_by_rank(points[1], options_.scale, size)};
+  const std::size_t size = std::min<std::size_t>(options_.population, 4 + tried_ / 4);
   std::vector<int> pool;
   for (std::size_t place = 0; place < size; ++place)
-    for (const int list : {0, 1})
-      if (place < best[list].size()) pool.push_back(members[list][best[list][place]]);
+    for (const std::vector<int>* members : {&best_confirmed_, &best_screened_})
+      if (place < members->size()) pool.push_back((*members)[place]);
   return pool;
-}
-
-// The most that changing a loop alone has saved stands in for its share of the time.
-std::vector<double> Search::loop_weights() const {
-  const std::vector<int>& open = space_.open_loops();
-  std::vector<double> weights(open.size(), 0.3 / static_cast<double>(open.size()));
-  if (!usable(trials_[0])) return weights;
-  for (const Trial& trial : trials_) {
-    const auto changed = [&](int loop) { return trial.schedule[loop] != Plan(); };
-    if (!usable(trial) || std::ranges::count_if(open, changed) != 1) continue;
-    double& weight = weights[std::ranges::find_if(open, changed) - open.begin()];
-    weight = std::max(weight, 1 - trial.screened->cost / trials_[0].screened->cost);
-  }
-  return weights;
 }
 
 }  // namespace perforate::tuner

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <unordered_set>
 
 namespace perforate::tuner {
 namespace {
@@ -26,6 +27,12 @@ constexpr Guess<Reconstruct> kIrregularReconstructors[] = {{Reconstruct::multili
                                                            {Reconstruct::guided, 2},
                                                            {Reconstruct::nearest, 3}};
 
+// A loop is probed the later, the less of the time it takes.
+constexpr int kLoopsPerTier = 12;
+constexpr double kSlightShare = 0.02;
+// In a long pipeline, the later tiers of single probes are worth less than what is bred.
+constexpr std::size_t kMostSeeds = 1000;
+
 Plan grid(int x, int y, Reconstruct reconstruct = Reconstruct::none) {
   Plan plan = {
       .sample = Sample::grid, .reconstruct = reconstruct, .on_demand = true, .rescale = true};
@@ -37,9 +44,15 @@ Plan grid(int x, int y, Reconstruct reconstruct = Reconstruct::none) {
 
 class Seeder {
  public:
-  explicit Seeder(const Space& space) : space_(space) {
+  Seeder(const Space& space, const Profile& profile)
+      : space_(space), delays_(space.loops().size()) {
     for (const int loop : space.open_loops())
       (space.loops()[loop].kind == LoopKind::kernel ? kernels_ : stages_).push_back(loop);
+    for (const int loop : space.open_loops()) {
+      const auto is_heavier = [&](int other) { return profile[other] > profile[loop]; };
+      const auto heavier = std::ranges::count_if(space.open_loops(), is_heavier);
+      delays_[loop] = static_cast<int>(heavier / kLoopsPerTier) + (profile[loop] < kSlightShare);
+    }
   }
 
   std::vector<Schedule> seeds() {
@@ -52,8 +65,9 @@ class Seeder {
     add_each_and_all(2, stages_, {.channels = 1});
 
     std::vector<Schedule> ordered;
+    std::unordered_set<Schedule, ScheduleHash> seen = {space_.exact()};
     for (auto& [tier, schedule] : tiers_)
-      if (schedule != space_.exact() && std::ranges::find(ordered, schedule) == ordered.end())
+      if (ordered.size() < kMostSeeds && seen.insert(schedule).second)
         ordered.push_back(std::move(schedule));
     return ordered;
   }
@@ -70,7 +84,7 @@ class Seeder {
 
   void add_each_and_all(int tier, const std::vector<int>& loops, const Plan& plan) {
     tiers_.emplace(tier, only(loops, plan));
-    for (const int loop : loops) tiers_.emplace(tier, only({loop}, plan));
+    for (const int loop : loops) tiers_.emplace(tier + delays_[loop], only({loop}, plan));
   }
 
   void add_stage_grids(int tier, int spacing, Reconstruct reconstruct) {
@@ -80,8 +94,9 @@ class Seeder {
     // In a separable filter, the first pass may skip whatever the second will not read.
     for (std::size_t i = 1; i < stages_.size(); ++i) {
       const Schedule consumer = only({stages_[i]}, square);
-      tiers_.emplace(tier, with(consumer, {stages_[i - 1]}, columns));
-      tiers_.emplace(tier + 2, with(consumer, {stages_[i - 1]}, rows));
+      const int delayed = tier + std::min(delays_[stages_[i - 1]], delays_[stages_[i]]);
+      tiers_.emplace(delayed, with(consumer, {stages_[i - 1]}, columns));
+      tiers_.emplace(delayed + 2, with(consumer, {stages_[i - 1]}, rows));
     }
     add_each_and_all(tier, stages_, square);
     add_each_and_all(tier + 2, stages_, rows);
@@ -112,7 +127,7 @@ class Seeder {
       plan.spacing[0] = 2;
       for (const int spacing : {2, 3, 5})
         for (const int stage : kernels_.empty() ? kernels_ : stages_)
-          tiers_.emplace(tier + delay - 1,
+          tiers_.emplace(tier + delay + delays_[stage] - 1,
                          with(only({stage}, plan), kernels_, grid(spacing, spacing)));
     }
     for (const Sample sample : {Sample::random, Sample::head, Sample::tail})
@@ -121,6 +136,7 @@ class Seeder {
   }
 
   const Space& space_;
+  std::vector<int> delays_;  // in tiers, for each loop
   std::vector<int> stages_;
   std::vector<int> kernels_;
   std::multimap<int, Schedule> tiers_;
@@ -128,6 +144,8 @@ class Seeder {
 
 }  // namespace
 
-std::vector<Schedule> seed_schedules(const Space& space) { return Seeder(space).seeds(); }
+std::vector<Schedule> seed_schedules(const Space& space, const Profile& profile) {
+  return Seeder(space, profile).seeds();
+}
 
 }  // namespace perforate::tuner

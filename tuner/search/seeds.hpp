@@ -7,6 +7,6 @@
 namespace perforate::tuner {
 
 // The most promising first, none twice, and not the exact one.
-std::vector<Schedule> seed_schedules(const Space& space);
+std::vector<Schedule> seed_schedules(const Space& space, const Profile& profile);
 
 }  // namespace perforate::tuner

@@ -79,6 +79,17 @@ void change_density(Plan& plan, int axes, Random& random) {
 
 }  // namespace
 
+std::size_t ScheduleHash::operator()(const Schedule& schedule) const {
+  std::size_t hash = 0;
+  for (const Plan& plan : schedule)
+    for (const int part :
+         {static_cast<int>(plan.sample), static_cast<int>(plan.reconstruct), plan.spacing[0],
+          plan.spacing[1], static_cast<int>(plan.fraction * 1000),
+          static_cast<int>(plan.sigma * 1000), plan.channels, static_cast<int>(plan.on_demand)})
+      hash = hash * 1000003 + part;
+  return hash;
+}
+
 Space::Space(std::vector<LoopChoices> loops, SpaceKind kind)
     : loops_(std::move(loops)), kind_(kind) {
   for (int i = 0; i < std::ssize(loops_); ++i) {

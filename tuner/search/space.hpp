@@ -16,6 +16,13 @@ using transforms::Reconstruct;
 using transforms::Sample;
 using transforms::Schedule;
 
+struct ScheduleHash {
+  std::size_t operator()(const Schedule& schedule) const;
+};
+
+// Each loop's share of the exact schedule's time; a kernel loop has that of its stage.
+using Profile = std::vector<double>;
+
 enum class SpaceKind { full, paper, grid, loop };
 
 class Space {

@@ -1,15 +1,17 @@
 // What is known about one schedule. A list of these is a search's whole state.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "transforms/schedule.hpp"
+#include "tuner/evaluation/evaluator.hpp"
 #include "tuner/search/pareto.hpp"
 
 namespace perforate::tuner {
 
+// Costs are times over the exact schedule's.
 struct Trial {
   transforms::Schedule schedule;
   int generation = 0;
@@ -21,8 +23,25 @@ struct Trial {
   double error = 0;
   double error_worst = 0;
 
+  bool usable() const { return failure.empty() && screened; }
   bool confirmed() const { return failure.empty() && !costs.empty(); }
-  Point point() const { return {error, costs[(costs.size() - 1) / 2]}; }
+  // Of two middle timings the slower, since the leaders are the ones that have had luck.
+  Point point() const { return {error, costs[costs.size() / 2]}; }
+
+  void add(Depth depth, const Measurement& measurement) {
+    if (!measurement.failure.empty()) failure = measurement.failure;
+    if (!failure.empty()) return;
+    if (depth == Depth::screen) {
+      screened = {measurement.error, measurement.cost};
+      return;
+    }
+    costs.insert(std::ranges::upper_bound(costs, measurement.cost), measurement.cost);
+    if (depth != Depth::full) return;
+    error = measurement.error;
+    error_worst = measurement.error_worst;
+    // It came this far by its first timing, so the second is the fairer one.
+    if (screened) screened->cost = measurement.screen_cost;
+  }
 };
 
 }  // namespace perforate::tuner

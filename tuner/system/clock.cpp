@@ -15,6 +15,7 @@ void catch_interrupts() {
     const auto previous = std::signal(number, [](int) { interrupted = true; });
     if (number == SIGHUP && previous == SIG_IGN) std::signal(number, SIG_IGN);  // under nohup
   }
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file sizes then fails a write, as a full disk does
 }
 
 void throw_if_interrupted() {

@@ -10,6 +10,7 @@
 #include <fstream>
 
 #include "frontend/error.hpp"
+#include "tuner/system/janitor.hpp"
 
 namespace perforate::tuner {
 namespace fs = std::filesystem;
@@ -60,6 +61,17 @@ void replace_file(const fs::path& file, std::string_view content) {
     throw UserError("cannot write " + file.string() + ": " + std::strerror(failure));
 }
 
+fs::path set_aside(const fs::path& file) {
+  fs::path name;
+  int number = 0;
+  do {
+    name = file.string() + ".~" + std::to_string(++number) + "~";
+  } while (fs::exists(fs::symlink_status(name)));
+  if (rename(file.c_str(), name.c_str()) != 0)
+    throw UserError("cannot rename " + file.string() + ": " + std::strerror(errno));
+  return name;
+}
+
 std::string lower_case_extension(const fs::path& file) {
   std::string extension = file.extension().string();
   for (char& letter : extension)
@@ -75,11 +87,13 @@ ScratchFolder::ScratchFolder() {
     throw UserError("cannot make a scratch folder in " + parent.string() + ": " +
                     std::strerror(errno) + "; set TMPDIR to a folder that can be written");
   path_ = pattern;
+  Janitor::entrust(path_);
 }
 
 ScratchFolder::~ScratchFolder() {
   std::error_code ignored;
   fs::remove_all(path_, ignored);
+  Janitor::release(path_);
 }
 
 }  // namespace perforate::tuner

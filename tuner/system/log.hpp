@@ -1,15 +1,34 @@
-// Progress and warnings, on standard error.
+// Notes, warnings and progress, on standard error. Any thread may call these.
 #pragma once
 
+#include <string>
 #include <string_view>
+#include <thread>
 
 namespace perforate::tuner {
 
+// From here on, only warnings and errors are printed.
+void be_quiet();
+
 void note(std::string_view text);
 void warn(std::string_view text);
+// The text as it is, but for the colour of its "error:".
+void report_error(std::string_view text);
 
-// A line that the next one overwrites on a terminal; elsewhere, a plain line every few seconds.
-void show_progress(std::string_view text);
-void clear_progress();
+// In columns; 0 unless the descriptor is a terminal that can redraw a line.
+int terminal_width(int descriptor);
+
+// While it lives: on a terminal, a bar that fills up towards the deadline; elsewhere, a plain line
+// every ten seconds.
+class ProgressBar {
+ public:
+  ProgressBar(double start, double deadline);
+
+ private:
+  std::jthread painter_;
+};
+
+// What the bar says after the time left.
+void show_progress(std::string text);
 
 }  // namespace perforate::tuner

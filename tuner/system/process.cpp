@@ -15,6 +15,7 @@
 
 #include "frontend/error.hpp"
 #include "tuner/system/clock.hpp"
+#include "tuner/system/janitor.hpp"
 
 namespace perforate::tuner {
 namespace {
@@ -22,9 +23,27 @@ namespace {
 constexpr std::size_t kKeptOutput = 1 << 16;
 constexpr double kPollSeconds = 0.02;
 
+std::vector<char*> pointers_to(const std::vector<std::string>& texts) {
+  std::vector<char*> pointers(texts.size());
+  for (std::size_t i = 0; i < texts.size(); ++i) pointers[i] = const_cast<char*>(texts[i].c_str());
+  return pointers;
+}
+
+std::vector<char*> environment_with(const std::vector<std::string>& settings) {
+  std::vector<char*> environment = pointers_to(settings);
+  for (char** ours = environ; *ours != nullptr; ++ours) {
+    const std::string_view name(*ours, std::strcspn(*ours, "=") + 1);
+    if (std::ranges::none_of(settings, [&](const auto& set) { return set.starts_with(name); }))
+      environment.push_back(*ours);
+  }
+  environment.push_back(nullptr);
+  return environment;
+}
+
 }  // namespace
 
-Process::Process(const std::vector<std::string>& command, Output output) {
+Process::Process(const std::vector<std::string>& command, Output output,
+                 const std::vector<std::string>& settings) {
   int channel[2];
   int printed[2];
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, channel) != 0 ||
@@ -47,15 +66,18 @@ Process::Process(const std::vector<std::string>& command, Output output) {
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
 
-  std::vector<char*> words(command.size() + 1, nullptr);
-  for (std::size_t i = 0; i < command.size(); ++i) words[i] = const_cast<char*>(command[i].c_str());
-  const int failure =
-      posix_spawnp(&id_, command[0].c_str(), &actions, &attributes, words.data(), environ);
+  std::vector<char*> words = pointers_to(command);
+  words.push_back(nullptr);
+  const int failure = posix_spawnp(&id_, command[0].c_str(), &actions, &attributes, words.data(),
+                                   environment_with(settings).data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   close(channel[1]);
   close(printed[1]);
-  if (failure == 0) return;
+  if (failure == 0) {
+    Janitor::entrust(id_);
+    return;
+  }
   close(channel_);
   close(printed_);
   throw UserError("cannot start " + command[0] + ": " + std::strerror(failure));
@@ -69,6 +91,7 @@ Process::~Process() {
 
 void Process::stop() {
   kill(-id_, SIGKILL);
+  Janitor::release(id_);
   int status = 0;
   while (waitpid(id_, &status, 0) < 0 && errno == EINTR) {
   }

@@ -19,7 +19,9 @@ class Process {
   enum class Received { all, closed, timed_out };
 
   // Searches PATH for the program; throws UserError if it cannot start.
-  explicit Process(const std::vector<std::string>& command, Output output = Output::captured);
+  // `settings`, such as "TMPDIR=/x", go before those of our own environment.
+  explicit Process(const std::vector<std::string>& command, Output output = Output::captured,
+                   const std::vector<std::string>& settings = {});
   Process(const Process&) = delete;
   Process& operator=(const Process&) = delete;
   // Kills the child and whatever it started.

@@ -1,43 +1,10 @@
 // The program as a user runs it.
-#include <gmock/gmock.h>
-#include <sys/wait.h>
-
-#include <sstream>
+#include "tuner/tests/command.hpp"
 
 #include "tuner/images/load.hpp"
-#include "tuner/images/save.hpp"
-#include "tuner/system/clock.hpp"
-#include "tuner/system/files.hpp"
-#include "tuner/system/process.hpp"
-#include "tuner/tests/helpers.hpp"
 
 namespace perforate::tuner {
 namespace {
-
-namespace fs = std::filesystem;
-using testing::AllOf;
-using testing::HasSubstr;
-using Words = std::vector<std::string>;
-
-constexpr const char* kPreamble = R"(#include <perforate/perforate.hpp>
-#include <cstdio>
-#include <cstdlib>
-namespace pf = perforate;
-)";
-
-// Heavy enough per pixel that skipping pays however busy the machine is.
-constexpr const char* kSmoothing = R"(
-void smooth(const pf::Image<float>& in, pf::Image<float>& out, int radius = 9) {
-  std::puts("a pipeline may print");
-  for (auto [x, y] : pf::each(out, "box"))
-    for (int c : pf::channels(out)) {
-      float sum = 0;
-      for (int j = -radius; j <= radius; ++j)
-        for (int i = -radius; i <= radius; ++i) sum += in.clamped(x + i, y + j, c);
-      out(x, y, c) = sum / float((2 * radius + 1) * (2 * radius + 1));
-    }
-}
-)";
 
 // A user's program around a variant: raw floats in, raw floats out.
 constexpr const char* kDriver = R"(
@@ -57,88 +24,25 @@ int main(int, char** words) {
 }
 )";
 
-struct Ending {
-  int status;
-  std::string printed;
-};
-
-void PrintTo(const Ending& ending, std::ostream* stream) {
-  *stream << "status " << ending.status << " after:\n" << ending.printed;
-}
-
-template <class... Parts>
-auto ends(int status, const Parts&... parts) {
-  return AllOf(testing::Field(&Ending::status, status),
-               testing::Field(&Ending::printed, HasSubstr(parts))...);
-}
-
-Words split(const std::string& text, char separator) {
-  std::istringstream stream(text);
-  Words parts;
-  for (std::string part; std::getline(stream, part, separator);) parts.push_back(part);
-  return parts;
-}
-
-Ending execute(const Words& command) {
-  Process process(command);
-  const int status = *process.wait(kNever);
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, process.output()};
-}
-
-Ending perforate(Words words) {
-  words.insert(words.begin(), PERFORATE_PROGRAM);
-  return execute(words);
-}
-
-class Command : public testing::Test {
- protected:
-  Command() {
-    const fs::path folder = scratch.path() / "it's a \"folder\", $HOME é";
-    fs::create_directories(folder / "train");
-    fs::current_path(folder);
-    save_picture("train/a.png", sample_picture(200, 150, 1).view());
-    save_picture("train/b.png", sample_picture(61, 47, 2).view());
+// Builds the source with g++ and returns its results on the training images.
+Words results_outside(const std::string& source, const std::string& name) {
+  replace_file("driver.cpp", std::string(kPreamble) + kDriver);
+  const std::string include = PERFORATE_SOURCE_DIR "/runtime/include";
+  EXPECT_THAT(
+      execute({"g++", "-std=c++20", "-O1", "-I", include, source, "driver.cpp", "-o", name}),
+      ends(0, ""));
+  Words results;
+  for (const ImageFile& image : find_images("train")) {
+    Picture input = load_picture(image.path);
+    replace_file("input.raw", {reinterpret_cast<const char*>(input.row(0, 0)),
+                               3 * sizeof(float) * image.pixels});
+    results.push_back(name + image.path.stem().string() + ".pfm");
+    EXPECT_THAT(execute({"./" + name, std::to_string(input.width()), std::to_string(input.height()),
+                         "input.raw", results.back()}),
+                ends(0, ""));
   }
-  ~Command() override { fs::current_path(previous_folder); }
-
-  static std::string pipeline(const std::string& code) {
-    replace_file("pipeline.cpp", kPreamble + code);
-    return fs::absolute("pipeline.cpp");
-  }
-
-  // The statement stands on line 6, and the value on line 9.
-  static std::string copying(const std::string& statement,
-                             const std::string& value = "in(x, y, c)") {
-    return pipeline("void copy(const pf::Image<float>& in, pf::Image<float>& out) {\n" + statement +
-                    "\nfor (auto [x, y] : pf::each(out, \"copy\"))\n"
-                    "for (int c : pf::channels(out))\n"
-                    "out(x, y, c) = " +
-                    value + ";\n}\n");
-  }
-
-  // Builds the source with g++ and returns its results on the training images.
-  static Words results_outside(const std::string& source, const std::string& name) {
-    replace_file("driver.cpp", std::string(kPreamble) + kDriver);
-    const std::string include = PERFORATE_SOURCE_DIR "/runtime/include";
-    EXPECT_THAT(
-        execute({"g++", "-std=c++20", "-O1", "-I", include, source, "driver.cpp", "-o", name}),
-        ends(0, ""));
-    Words results;
-    for (const ImageFile& image : find_images("train")) {
-      Picture input = load_picture(image.path);
-      replace_file("input.raw", {reinterpret_cast<const char*>(input.row(0, 0)),
-                                 3 * sizeof(float) * image.pixels});
-      results.push_back(name + image.path.stem().string() + ".pfm");
-      EXPECT_THAT(execute({"./" + name, std::to_string(input.width()),
-                           std::to_string(input.height()), "input.raw", results.back()}),
-                  ends(0, ""));
-    }
-    return results;
-  }
-
-  fs::path previous_folder = fs::current_path();
-  ScratchFolder scratch;
-};
+  return results;
+}
 
 TEST_F(Command, AVariantBuiltWithGccHasTheErrorThatParetoCsvClaims) {
   ASSERT_THAT(
@@ -176,38 +80,49 @@ TEST_F(Command, AVariantBuiltWithGccHasTheErrorThatParetoCsvClaims) {
   EXPECT_LT(std::stod(perforate({"compare", "run.pfm", actual[0]}).printed), 1e-3);
 }
 
-TEST_F(Command, TunesAnIntegerPipelineThatShrinksToGreyAndHasAHeaderAndAMain) {
-  replace_file("weights.hpp", "constexpr int kGain = GAIN;\n");
+TEST_F(Command, TunesAnIntegerPipelineThatShrinksToGreyAndHasAHeaderAMainAndASecondFile) {
+  replace_file("weights.hpp", "constexpr int kGain = GAIN;\nint half(int);\n");
+  replace_file("half.cpp", "int half(int extent) { return extent / 2; }\n");
   const std::string source = pipeline(R"(#include "weights.hpp"
 void shrink(const pf::Image<unsigned char>& in, pf::Image<unsigned short>& out) {
-  out.resize(in.width() / 2, in.height() / 2, 1);
+  out.resize(half(in.width()), half(in.height()), 1);
   for (auto [x, y] : pf::each(out, "green")) out(x, y, 0) = kGain * in(2 * x, 2 * y, 1);
 }
 int defined_elsewhere();
 int main() { return defined_elsewhere(); }
 )");
-  ASSERT_THAT(perforate({"run", source, "train/b.png", "grey.png", "--", "-DGAIN=257"}),
+  ASSERT_THAT(perforate({"run", source, "train/b.png", "grey.png", "--", "-DGAIN=257", "half.cpp"}),
               ends(0, ""));
   Picture grey = load_picture("grey.png");
   ASSERT_EQ(grey.width(), 30);
   EXPECT_EQ(grey.row(3, 0)[5], sample_picture(61, 47, 2).row(6, 1)[10]);
 
   ASSERT_THAT(perforate({source, "--train", "train", "--out", "out", "--generations", "0",
-                         "--metric", "ssim", "--budget", "400", "--", "-DGAIN=257"}),
+                         "--metric", "ssim", "--budget", "400", "--", "-DGAIN=257", "half.cpp"}),
               ends(0, "1 - SSIM"));
   const Words exact = split(split(read_file("out/pareto.csv"), '\n').at(1), ',');
   EXPECT_EQ(std::stod(exact.at(4)), 0);
   EXPECT_EQ(exact.at(7), "");
 }
 
-TEST_F(Command, ASearchOutlivesSchedulesThatCrashOrYieldNan) {
+TEST_F(Command, ASearchOutlivesSchedulesThatCrashHangExhaustMemoryOrYieldNan) {
   // Loop perforation leaves zeros behind, which this pipeline cannot bear.
-  const std::string source = pipeline(R"(
+  const std::string source = pipeline(R"(#include <unistd.h>
 void brittle(const pf::Image<float>& in, pf::Image<float>& out) {
   pf::Image<float> lifted(in.width(), in.height(), 3);
   for (auto [x, y] : pf::each(lifted, "=lift"))
     for (int c : pf::channels(lifted)) lifted(x, y, c) = in(x, y, c) + 1;
-  if (lifted(0, 1, 0) == 0) std::abort();
+  if (in.width() > 2 && in.height() > 2 && lifted(0, 1, 0) == 0) {
+    if (lifted(0, 2, 0) == 0) std::abort();
+    if (lifted(1, 0, 0) == 0) for (;;) *static_cast<volatile char*>(operator new(1L << 40)) = 0;
+    if (access("child", F_OK) != 0 && fork() == 0) {
+      std::FILE* file = std::fopen("child", "w");
+      std::fprintf(file, "%d", getpid());
+      std::fclose(file);
+      for (;;) pause();
+    }
+    for (;;) pause();
+  }
   for (int y = 0; y < in.height(); ++y)
     for (int x = 0; x < in.width(); ++x) out(x, y, 0) = lifted(x, y, 0) / lifted(x, y, 1);
 }
@@ -217,7 +132,27 @@ void brittle(const pf::Image<float>& in, pf::Image<float>& out) {
               ends(0, "exact"));
   EXPECT_THAT(
       read_file("out/evaluations.csv"),
-      AllOf(HasSubstr(",crashed (Aborted)"), HasSubstr(",produced NaN"), HasSubstr("'=lift")));
+      AllOf(HasSubstr(",crashed (Aborted)"), HasSubstr(",produced NaN"),
+            HasSubstr(",ran out of memory"), HasSubstr(",ran out of time"), HasSubstr("'=lift")));
+  EXPECT_TRUE(has_ended(std::stoi(read_file("child"))));
+}
+
+TEST_F(Command, OffersNoVariantThatFailsAtAnAwkwardSizeAndWarnsOfUnrepeatableOutput) {
+  const std::string source = pipeline(R"(
+void moody(const pf::Image<float>& in, pf::Image<float>& out) {
+  for (auto [x, y] : pf::each(out, "lift"))
+    for (int c : pf::channels(out)) out(x, y, c) = in(x, y, c) / 2 + 0.25f;
+  for (int i = 0; in.width() == 63 && i < 3 * 63 * in.height(); ++i)
+    if (out(i % 63, i / 63 / 3, i / 63 % 3) == 0) std::abort();
+  out(0, 1, 0) = static_cast<float>(std::rand()) / RAND_MAX;  // outside an image of one row
+}
+)");
+  ASSERT_THAT(perforate({source, "--train", "train", "--out", "out", "--space", "loop", "--quiet",
+                         "--generations", "1", "--budget", "400"}),
+              AllOf(ends(0, "warning: the pipeline's output is not repeatable"),
+                    testing::Not(ends(0, "Tried")), testing::Not(ends(0, "\033"))));
+  EXPECT_THAT(read_file("out/evaluations.csv"), HasSubstr("crashed (Aborted), at 63x17 pixels"));
+  EXPECT_EQ(split(read_file("out/pareto.csv"), '\n').size(), 2);
 }
 
 TEST_F(Command, AFaultyPipelineIsReportedPlainly) {

@@ -3,85 +3,22 @@
 
 #include <gmock/gmock.h>
 
+#include "tuner/evaluation/compiler_inputs.hpp"
+#include "tuner/evaluation/yardstick.hpp"
 #include "tuner/report/output_folder.hpp"
 #include "tuner/report/tables.hpp"
 #include "tuner/search/breeding.hpp"
 #include "tuner/search/finalists.hpp"
-#include "tuner/system/clock.hpp"
 #include "tuner/system/files.hpp"
+#include "tuner/tests/formula.hpp"
+#include "tuner/tuning/doubts.hpp"
+#include "tuner/tuning/standings.hpp"
 #include "tuner/tuning/time_plan.hpp"
 
 namespace perforate::tuner {
 namespace {
 
 using testing::ElementsAre;
-
-constexpr ErrorScale kScale = {0.1, 15};
-
-LoopChoices stage(const std::string& name) {
-  LoopChoices loop;
-  loop.name = name;
-  loop.axes = 2;
-  loop.samplers = {Sample::grid, Sample::adaptive, Sample::importance,
-                   Sample::head, Sample::tail,     Sample::random};
-  loop.reconstructors = {Reconstruct::none,        Reconstruct::nearest,
-                         Reconstruct::gaussian,    Reconstruct::varying_gaussian,
-                         Reconstruct::multilinear, Reconstruct::cubic,
-                         Reconstruct::guided};
-  loop.channels = loop.searchable_on_demand = true;
-  return loop;
-}
-
-LoopChoices kernel(const std::string& name) {
-  LoopChoices loop;
-  loop.name = name;
-  loop.kind = LoopKind::kernel;
-  loop.axes = 1;
-  loop.samplers = {Sample::grid};
-  return loop;
-}
-
-std::vector<LoopChoices> four_loops() {
-  LoopChoices taps = kernel("taps");
-  taps.prefilter = taps.rescale = true;
-  return {stage("cheap"), stage("heavy"), taps, stage("fragile")};
-}
-
-// "heavy" takes most of the time, and "fragile" is the quickest to show errors.
-class Formula final : public Evaluator {
- public:
-  std::optional<Measurement> measure(const Job& job, double /*deadline*/) override {
-    constexpr double kTime[] = {0.1, 0.6, 0.1, 0.2};
-    constexpr double kSensitivity[] = {0.1, 0.05, 1, 2};
-    Measurement result;
-    result.seconds_spent = job.depth == Depth::screen ? 1 : 10;
-    for (std::size_t i = 0; i < job.schedule.size(); ++i) {
-      const Plan& plan = job.schedule[i];
-      if (plan.sample == Sample::tail) result.failure = "crashed";
-      const double share = plan.fraction / (plan.step(0) * plan.step(1));
-      const double lopsided = 1 + 0.2 * std::abs(plan.step(0) - plan.step(1));
-      const double roughness = plan.reconstruct == Reconstruct::cubic ? 0.3 : 1;
-      const double overhead = plan == Plan() || plan.on_demand ? 0.02 : 0.1;
-      result.cost += kTime[i] * (share + overhead);
-      result.error += kSensitivity[i] * (1 / share - 1) * lopsided * roughness + plan.channels;
-    }
-    return result;
-  }
-};
-
-std::vector<Job> run(Search& search, std::size_t most_jobs) {
-  Formula formula;
-  std::vector<Job> jobs;
-  for (std::optional<Job> job; jobs.size() < most_jobs && (job = search.next());) {
-    search.record(*job, *formula.measure(*job, kNever));
-    jobs.push_back(*job);
-  }
-  return jobs;
-}
-
-Search search_of(const std::vector<LoopChoices>& loops, SpaceKind kind = SpaceKind::full) {
-  return {Space(loops, kind), {1, 48, std::nullopt, kScale}};
-}
 
 TEST(Pareto, RanksByFrontThenByRoomAndPutsLargeErrorsLast) {
   const std::vector<Point> points = {{0, 1},   {1, 0.5},   {1.1, 0.49}, {8, 0.1},
@@ -147,7 +84,7 @@ TEST(Search, KeepsToItsGenerationsAndCarriesOnFromStoredTrials) {
   run(first, 10000);
   EXPECT_EQ(first.trials().size(), 1 + 30);
 
-  Search second(space, {1, 10, 5, kScale}, first.trials());
+  Search second(space, {1, 10, 5, kScale}, {}, first.trials());
   const std::vector<Job> jobs = run(second, 10000);
   EXPECT_EQ(std::ranges::count(jobs, Depth::screen, &Job::depth), 20);
 }
@@ -163,11 +100,106 @@ TEST(Search, BeatsTenTimesAsManyRandomSchedulesAcrossTheScale) {
   Random random(5, 0);
   Staircase drawn(kScale, 1);
   for (int i = 0; i < 20000; ++i) {
-    const Measurement result = *Formula().measure({random_schedule(space, random)}, kNever);
+    const Measurement result = formula({0, random_schedule(space, random)});
     drawn.add({result.error, result.cost});
   }
   for (const double error : {0.1, 0.3, 1.0, 3.0, 10.0})
     EXPECT_GT(found.slack({error, 1}), drawn.slack({error, 1})) << error;
+}
+
+TEST(Search, NeedsNoResultBeforeHandingOutLaterGenerations) {
+  Search search = search_of(four_loops());
+  std::vector<Job> out(200);
+  for (Job& job : out) job = search.next().value();
+  EXPECT_GT(search.trials().back().generation, 3);
+  for (auto job = out.rbegin(); job != out.rend(); ++job) search.record(*job, formula(*job));
+  EXPECT_EQ(search.tried(), 200);
+}
+
+TEST(Search, ALuckyTimingDoesNotStayOnTheFrontier) {
+  Search search(Space(four_loops(), SpaceKind::full), {1, 48, 4, kScale});
+  std::set<int> lucky;
+  while (const std::optional<Job> job = search.next()) {
+    Measurement measurement = formula(*job);
+    if (job->depth == Depth::full && job->trial % 3 == 1 && lucky.insert(job->trial).second)
+      measurement.cost /= 2;
+    search.record(*job, measurement);
+  }
+  EXPECT_GT(lucky.size(), 5);
+  for (const int i : choose_finalists(search.trials(), kScale, std::nullopt, 24))
+    EXPECT_EQ(search.trials()[i].point().cost, formula({i, search.trials()[i].schedule}).cost);
+}
+
+TEST(Probes, CombineTheBestTradeOfEachLoopAndWeighLoopsByTheirTime) {
+  const Space space({stage("smooth"), stage("sharp"), stage("slight")}, SpaceKind::full);
+  Probes probes(space, {0.5, 0.45, 0.05});
+  const Plan half = {.sample = Sample::grid, .spacing = {2, 1}};
+  const Plan quarter = {.sample = Sample::grid, .spacing = {2, 2}};
+  probes.learn({half, {}, {}}, {0.001, 0.8});
+  probes.learn({quarter, {}, {}}, {0.1, 0.65});
+  probes.learn({{}, half, {}}, {4, 0.8});
+  probes.learn({quarter, quarter, {}}, {0, 0.01});  // not a probe
+  const std::vector<Schedule> combined = probes.combinations(kScale, 12);
+  EXPECT_EQ(combined.front(), (Schedule{half, {}, {}}));
+  EXPECT_EQ(combined.back(), (Schedule{quarter, half, {}}));
+  const std::vector<double> weights = probes.loop_weights();
+  EXPECT_GT(weights[0], weights[1]);
+  EXPECT_GT(weights[1], 2 * weights[2]);
+}
+
+TEST(Yardstick, FollowsAMachineThatSlowsDownButNotOneBadTiming) {
+  Yardstick yardstick;
+  EXPECT_TRUE(yardstick.is_due(0, false));
+  yardstick.record(1, 1, 0);
+  EXPECT_FALSE(yardstick.is_due(5, false));
+  EXPECT_TRUE(yardstick.is_due(5, true));
+  yardstick.record(2, 2, 12);
+  EXPECT_EQ(yardstick.seconds(), 1);
+  yardstick.record(2, 2, 36);
+  EXPECT_EQ(yardstick.seconds(), 2);
+}
+
+TEST(Standings, MergePointsThatDifferByNoiseAlone) {
+  std::vector<Finalist> finalists;
+  for (const double speedup : {10, 20, 21, 30})
+    finalists.push_back({{}, {"", speedup, 0, 0, speedup - 10}, std::nullopt});
+  EXPECT_THAT(frontier_of(finalists, {0.01, 30}), ElementsAre(0, 1, 2, 3));
+  EXPECT_THAT(frontier_of(finalists, {0.1, 30}), ElementsAre(0, 1, 3));
+}
+
+TEST(Doubts, NameNoiseAndTestErrorsFarAboveTheTrainingErrors) {
+  using testing::HasSubstr;
+  Results results;
+  results.frontier.resize(2);
+  results.frontier[1].name = "v01";
+  results.frontier[1].train.error = 1;
+  results.frontier[1].test.emplace().error = 1.3;
+  EXPECT_THAT(doubts_about(results, std::nullopt), ElementsAre());
+  results.frontier[1].test->error = 2.5;
+  results.noise.between_timings = 0.2;
+  EXPECT_THAT(doubts_about(results, std::nullopt),
+              ElementsAre(HasSubstr("differ by 20%"), HasSubstr("v01: 2.5 against 1")));
+}
+
+TEST(Table, IsShortOnATerminalAndWholeElsewhere) {
+  Results results;
+  results.frontier.resize(25);
+  for (std::size_t i = 0; i < 25; ++i) {
+    results.frontier[i].name = "v" + std::to_string(100 + i);
+    results.frontier[i].summary = std::string(200, '~');
+  }
+  results.best = 1;
+  const std::string whole = frontier_table(results, 0);
+  const std::string on_screen = frontier_table(results, 80);
+  EXPECT_EQ(std::ranges::count(whole, '~'), 25 * 200);
+  EXPECT_EQ(std::ranges::count(on_screen, '~'), 13 * (80 - 57 - 3));
+  for (const char* part : {"v100", "v101", "v124", "12 more"})
+    EXPECT_THAT(on_screen, testing::HasSubstr(part));
+}
+
+TEST(CompilerInputs, AreReadFromAMakeRule) {
+  EXPECT_THAT(prerequisites("all: a\\ b.cpp \\\n /x/$$y\\#.h c:d.h\n"),
+              ElementsAre("a b.cpp", "/x/$y#.h", "c:d.h"));
 }
 
 TEST(Finalists, AreSpreadOverTheScaleAndHonourMaxError) {
@@ -235,6 +267,14 @@ TEST(OutputFolder, RemovesOnlyItsOwnUneditedLeftovers) {
     left.insert(entry.path().filename());
   EXPECT_THAT(left, ElementsAre("exact.cpp", "exact.toml", "v02.toml", "v03.cpp"));
   EXPECT_FALSE(std::filesystem::exists(scratch.path() / "best.cpp"));
+
+  replace_file(variants / "exact.cpp", "edited");
+  replace_file(scratch.path() / "best.cpp", "mine");
+  results.best = 0;
+  write_results(scratch.path(), results);
+  EXPECT_EQ(read_file(variants / "exact.cpp.~1~"), "edited");
+  EXPECT_EQ(read_file(scratch.path() / "best.cpp.~1~"), "mine");
+  EXPECT_FALSE(std::filesystem::exists(variants / "exact.toml.~1~"));
   EXPECT_THROW(prepare_output_folder(scratch.path(), {variants / "v03.cpp"}), UserError);
 }
 

@@ -33,6 +33,8 @@ class Builder {
 
   static int parallel_compiles();
 
+  const Toolchain& toolchain() const { return toolchain_; }
+
   // The source alone, or the failure.
   BuiltVariant emit(const transforms::Schedule& schedule);
 

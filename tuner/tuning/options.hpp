@@ -24,6 +24,7 @@ struct TuneOptions {
   std::filesystem::path test;  // may be empty
   std::filesystem::path out;
   double budget = 120;
+  bool fresh = false;
   SpaceKind space = SpaceKind::full;
   Metric metric = Metric::lab;
   std::optional<double> max_error;

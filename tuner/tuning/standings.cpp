@@ -5,14 +5,8 @@
 #include <algorithm>
 
 namespace perforate::tuner {
-namespace {
 
-// A smaller step in speed than this is noise, and not worth a larger error.
-constexpr double kLeastStep = 1.01;
-
-}  // namespace
-
-std::vector<int> frontier_of(const std::vector<Finalist>& finalists) {
+std::vector<int> frontier_of(const std::vector<Finalist>& finalists, const Noise& noise) {
   std::vector<int> order;
   for (int i = 1; i < std::ssize(finalists); ++i)
     if (finalists[i].failure().empty()) order.push_back(i);
@@ -21,7 +15,7 @@ std::vector<int> frontier_of(const std::vector<Finalist>& finalists) {
   });
   std::vector<int> frontier = {0};
   for (const int i : order)
-    if (finalists[i].train.speedup > kLeastStep * finalists[frontier.back()].train.speedup)
+    if (finalists[i].train.speedup > noise.least_step() * finalists[frontier.back()].train.speedup)
       frontier.push_back(i);
   return frontier;
 }
@@ -30,7 +24,7 @@ void compile_standings(Results& results, const std::vector<Finalist>& finalists,
                        const std::vector<Trial>& trials,
                        const std::vector<transforms::LoopChoices>& loops,
                        std::optional<double> max_error) {
-  for (const int i : frontier_of(finalists)) {
+  for (const int i : frontier_of(finalists, results.noise)) {
     const auto& [variant, train, test] = finalists[i];
     const std::size_t place = results.frontier.size();
     if (i != 0 && results.test_images > 0 && !test) continue;
@@ -57,9 +51,10 @@ void compile_standings(Results& results, const std::vector<Finalist>& finalists,
       unlisted.erase(same);
     } else if (trial.screened || !trial.failure.empty()) {
       const Point point = trial.confirmed() ? trial.point() : trial.screened.value_or(Point{0, 1});
-      results.evaluations.push_back(
-          {trial.generation, summary(trial.schedule, loops), trial.failure,
-           trial.confirmed() ? "search images" : "smallest images", 1 / point.cost, point.error});
+      results.evaluations.push_back({trial.generation, summary(trial.schedule, loops),
+                                     trial.failure,
+                                     trial.confirmed() ? "search images" : "smallest images",
+                                     finalists[0].train.speedup / point.cost, point.error});
     }
   }
   for (const Finalist* finalist : unlisted) list_finalist(*finalist, 0);

@@ -18,8 +18,8 @@ struct Finalist {
 };
 
 // Indices of the exact finalist, which is the first, and of those that no other beats, by rising
-// error.
-std::vector<int> frontier_of(const std::vector<Finalist>& finalists);
+// error. Of points whose speeds differ by noise alone, the one with the least error stands for all.
+std::vector<int> frontier_of(const std::vector<Finalist>& finalists, const Noise& noise);
 
 // Fills in the frontier, the best point and the evaluations.
 void compile_standings(Results& results, const std::vector<Finalist>& finalists,

@@ -44,7 +44,8 @@ TimePlan plan_time(const Rates& rates, const std::vector<double>& costs,
     const auto count = static_cast<double>(finalists);
     const double waves = std::ceil(count / rates.parallel_compiles);
     const double building =
-        std::max(waves * (rates.emit_seconds + rates.compile_seconds), count * rates.emit_seconds);
+        std::max(waves * (rates.emit_seconds + rates.compile_seconds), count * rates.emit_seconds) +
+        count * rates.awkward_seconds;
     return TimePlan{finalists, most_pixels, building,
                     seconds_for_set(rates, kept, train, most_pixels),
                     seconds_for_set(rates, kept, test, most_pixels)};

@@ -14,7 +14,8 @@ struct Rates {
   double emit_seconds = 0;
   double compile_seconds = 0;
   int parallel_compiles = 1;
-  double fewest_pixels = 0;  // images are never cropped further than this
+  double fewest_pixels = 0;    // images are never cropped further than this
+  double awkward_seconds = 0;  // for one variant at all the awkward sizes
 };
 
 struct TimePlan {

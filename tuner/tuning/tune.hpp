@@ -6,7 +6,7 @@
 namespace perforate::tuner {
 
 // Prints the frontier. When interrupted, writes what the search has so far, then throws
-// Interrupted.
+// Interrupted. Under mpirun or srun, every rank calls it.
 void tune(const BuildOptions& build, const TuneOptions& options);
 
 }  // namespace perforate::tuner

@@ -1,0 +1,58 @@
+#include "tuner/tuning/doubts.hpp"
+
+#include <fmt/core.h>
+
+namespace perforate::tuner {
+namespace {
+
+constexpr double kNoisy = 0.1;
+constexpr double kFarAbove = 1.5;
+// Of the largest useful error; what is smaller than this is not worth a word.
+constexpr double kNegligible = 1.0 / 300;
+
+std::optional<std::string> doubt_about_test_errors(const Results& results, double negligible) {
+  const FrontierPoint* worst = nullptr;
+  double worst_excess = 1;
+  int count = 0;
+  for (const FrontierPoint& point : results.frontier) {
+    if (!point.test) continue;
+    const double excess = point.test->error / (kFarAbove * point.train.error + negligible);
+    count += excess > 1;
+    if (excess <= worst_excess) continue;
+    worst = &point;
+    worst_excess = excess;
+  }
+  if (worst == nullptr) return std::nullopt;
+  return fmt::format(
+      "the test error is far above the training error for {} of {} variants ({}: {:.3g} against "
+      "{:.3g}); train on images more like the test images",
+      count, results.frontier.size(), worst->name, worst->test->error, worst->train.error);
+}
+
+}  // namespace
+
+std::vector<std::string> doubts_about(const Results& results, std::optional<double> max_error) {
+  const double negligible = kNegligible * info(results.metric).largest_useful_error;
+  std::vector<std::string> doubts;
+  if (results.noise.between_timings > kNoisy)
+    doubts.push_back(fmt::format(
+        "the machine is noisy: repeated timings differ by {:.0f}%; close other programs, and run "
+        "the same command again",
+        100 * results.noise.between_timings));
+  if (const double error = results.frontier[0].train.error; error > negligible)
+    doubts.push_back(
+        fmt::format("the exact variant is {:.3f} away from the pipeline as written, whose output "
+                    "may not be repeatable, or may be very sensitive to rounding",
+                    error));
+  if (std::optional<std::string> doubt = doubt_about_test_errors(results, negligible))
+    doubts.push_back(std::move(*doubt));
+  if (max_error && results.best.value_or(0) > 0)
+    if (const FrontierPoint& best = results.frontier[*results.best];
+        best.test && best.test->error > *max_error)
+      doubts.push_back(
+          fmt::format("on the test images {} has an error of {:.4f}, above --max-error", best.name,
+                      best.test->error));
+  return doubts;
+}
+
+}  // namespace perforate::tuner

@@ -1,0 +1,105 @@
+#include "tuner/tuning/search_phase.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "tuner/search/drive.hpp"
+#include "tuner/search/finalists.hpp"
+#include "tuner/system/clock.hpp"
+#include "tuner/system/log.hpp"
+
+namespace perforate::tuner {
+namespace {
+
+// Of what is left when the search starts, the last phases get at most this.
+constexpr double kFinalShare = 0.65;
+// Of the budget, for timing the finalists more than once.
+constexpr double kExtraRoundsShare = 0.04;
+// A job may run over by this share of the last phases' time, rather than be wasted.
+constexpr double kGraceShare = 0.05;
+constexpr double kReviewSeconds = 0.25;
+// Without --max-error, progress shows the fastest within this share of the largest useful error.
+constexpr double kBarelyVisible = 1.0 / 15;
+
+}  // namespace
+
+SearchPhase::SearchPhase(Workbench& bench, Store& store, SearchId id, Cluster* cluster)
+    : bench_(bench),
+      cluster_(cluster),
+      journal_(store, id, bench.compiler.loops(), cluster != nullptr ? cluster->ranks() : 1),
+      search_(bench.space, bench.search_options(), bench.profile(),
+              store.trials(id, bench.compiler.loops())) {
+  if (search_.tried() > 0)
+    note(fmt::format("Resuming after {} schedules; --fresh starts over.", search_.tried()));
+}
+
+std::vector<int> SearchPhase::leaders() const {
+  return choose_finalists(trials(), bench_.search_options().scale, bench_.options.max_error,
+                          kMostFinalists);
+}
+
+TimePlan SearchPhase::plan_for(const std::vector<int>& leaders, double allowance) const {
+  std::vector<double> costs = {bench_.set.exact_cost};
+  for (const int leader : leaders) costs.push_back(costs[0] * trials()[leader].point().cost);
+  return plan_time(bench_.rates, costs, bench_.train, bench_.test, allowance);
+}
+
+// Shows how things stand, and returns when the search has to stop as they do.
+double SearchPhase::review(double allowance) {
+  const TuneOptions& options = bench_.options;
+  const std::vector<int> chosen = leaders();
+  const double limit =
+      options.max_error.value_or(kBarelyVisible * info(options.metric).largest_useful_error);
+  Point best = {0, 1};
+  for (const int leader : chosen)
+    if (const Point point = trials()[leader].point();
+        point.error <= limit && point.cost < best.cost)
+      best = point;
+  show_progress(fmt::format("{} schedules tried, best about {:.1f}x at error {:.2g}",
+                            search_.tried(), 1 / (best.cost * bench_.set.exact_cost), best.error));
+
+  const TimePlan plan = plan_for(chosen, allowance);
+  const double extra = std::min(3 * plan.train_seconds, kExtraRoundsShare * options.budget);
+  return bench_.deadline - std::min(allowance, plan.seconds() + extra);
+}
+
+void SearchPhase::run() {
+  if (!bench_.groundwork.searchable) return;
+  LocalEvaluator local(bench_.worker, bench_.workload());
+  if (cluster_ != nullptr) cluster_->start(bench_.worker, bench_.workload());
+  Evaluator& evaluator = cluster_ != nullptr ? static_cast<Evaluator&>(*cluster_) : local;
+
+  const double start = now();
+  const double allowance = kFinalShare * (bench_.deadline - start);
+  const std::size_t tried_before = search_.tried();
+  double stop = 0;
+  double next_review = 0;
+  const auto when_to_stop = [&] {
+    if (const double before = now(); before >= next_review) {
+      stop = review(allowance);
+      next_review = now() + std::max(kReviewSeconds, 100 * (now() - before));
+    }
+    return stop;
+  };
+  drive(search_, evaluator, when_to_stop, kGraceShare * allowance,
+        [&](const Job& job, const Measurement& measurement) {
+          journal_.record(trials(), job, measurement);
+        });
+  const double seconds = now() - start;
+  journal_.record_effort(seconds, seconds - evaluator.waited_seconds());
+  if (cluster_ != nullptr) cluster_->stop();
+  note(fmt::format("Tried {} schedules in {:.0f} s{}{}.", search_.tried() - tried_before, seconds,
+                   cluster_ != nullptr ? fmt::format(" with {} ranks", cluster_->ranks()) : "",
+                   search_.exhausted() ? ", and found no others" : ""));
+}
+
+void SearchPhase::disqualify(const Schedule& schedule, const std::string& failure) {
+  const auto trial = std::ranges::find(trials(), schedule, &Trial::schedule);
+  if (trial == trials().end()) return;
+  const Job job = {static_cast<int>(trial - trials().begin()), schedule, Depth::timing};
+  search_.record(job, {failure});
+  journal_.record(trials(), job, {failure});
+}
+
+}  // namespace perforate::tuner
