@@ -69,6 +69,7 @@ struct Node {
   bool is_constant = false;        // of any number that the compiler can work out
   bool may_trap = false;           // for a call: whether made-up arguments could do harm
   bool is_scalar_call = false;     // a maths function that has to stay the library's
+  bool needs_address = false;      // a copy of its value would not do
   bool is_last_index = false;      // some image's extent, less one
   bool names_a_local = false;      // in its text, such as a type, where no child stands for it
   Location location;

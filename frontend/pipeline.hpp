@@ -108,6 +108,7 @@ struct Loop {
   std::vector<StageBody> bodies;   // stages only
   // The later stage that alone reads this one's image, if this one may wait for it.
   int sole_consumer = -1;
+  bool runs_once = false;  // for certain, in the life of each local image that it writes
 
   bool is_lowered() const { return kind == LoopKind::stage && !obstacle; }
 };
@@ -120,6 +121,7 @@ struct Pipeline {
   std::vector<Edit> edits;            // that every variant makes outside its loops
   std::set<std::string> identifiers;  // all that the user's files spell
   std::string alias;                  // a free name for perforate::lowered
+  bool watches_aliases = false;       // see lowered/aliasing.hpp
 };
 
 // Throws UserError if the file does not compile, or has no entry or no stage.

@@ -74,7 +74,8 @@ Variant Compiler::emit(const Schedule& given, const EmitOptions& options) const 
                   state_->pipeline.files[0].path.filename().string(),
                   options.threads > 1 ? ", and link with -ltbb" : "");
   heading += "\n" + to_toml(schedule, loops());
-  variant.source = as_comment(heading) + "\n" + frontend::format(variant.source);
+  variant.source = as_comment(heading) + "\n" +
+                   (options.formatted ? frontend::format(variant.source) : variant.source);
   return variant;
 }
 

@@ -13,8 +13,9 @@
 namespace perforate::transforms {
 
 struct EmitOptions {
-  int threads = 1;     // above 1, the variant needs oneTBB
-  bool proofs = true;  // congruence simplification
+  int threads = 1;        // above 1, the variant needs oneTBB
+  bool proofs = true;     // congruence simplification
+  bool formatted = true;  // which takes most of the time
 };
 
 struct Variant {

@@ -172,6 +172,8 @@ Node Converter::assemble(Kind kind, const Stmt* stmt, const std::vector<const St
     const bool is_operand =
         expr && (whole || isa<ReturnStmt>(stmt) || source_.token(source_.tokens(child).end) != ";");
     if (self && self->isImplicit()) expression(expr);
+    if (Node unseen; expr && isa<CXXDefaultArgExpr, CXXDefaultInitExpr>(bare(expr)))
+      note_effects(bare(expr), unseen);
     if (unwritten) continue;
     if (is_operand)
       parts.push_back({source_.tokens(child), expression(expr)});
@@ -204,6 +206,25 @@ int Converter::variable(const ValueDecl* decl) {
   return entry->second;
 }
 
+// Whether the type's own name means that type here; `auto` gets at more than a name can.
+bool Converter::can_name(QualType type) const {
+  const TagDecl* tag = type->getBaseElementTypeUnsafe()->getAsTagDecl();
+  if (!tag) return true;
+  if (const auto* instance = dyn_cast<ClassTemplateSpecializationDecl>(tag))
+    for (const TemplateArgument& argument : instance->getTemplateArgs().asArray())
+      if (argument.getKind() == TemplateArgument::Type && !can_name(argument.getAsType()))
+        return false;
+  const DeclContext* home = tag->getDeclContext();
+  const bool is_private = tag->getAccess() == AS_private || tag->getAccess() == AS_protected;
+  if (!tag->getIdentifier() && !tag->getTypedefNameForAnonDecl()) return false;
+  if ((is_private || home->isFunctionOrMethod()) && !home->Encloses(in_.program.function_of(loop_)))
+    return false;
+  const std::string word = name_of(tag);
+  const auto outer = outer_names_.find(word);
+  return (outer == outer_names_.end() || !isa<ValueDecl>(outer->second)) &&
+         llvm::none_of(scope_, [&](const ValueDecl* local) { return name_of(local) == word; });
+}
+
 std::vector<int> Converter::declare(const VarDecl* decl) {
   if (!decl->hasLocalStorage() && !decl->getType().isConstant(in_.program.context))
     refuse(source_.locate(decl->getLocation()),
@@ -230,8 +251,10 @@ std::vector<int> Converter::declare(const VarDecl* decl) {
     if (named != decl && decl->getType()->isReferenceType() && in_.program.declaration_of(decl) &&
         isa<DeclStmt>(in_.program.declaration_of(decl)))
       local.form = Variable::Form::opaque;
-    name_tokens_.insert(source_.tokens(SourceRange(named->getLocation())).begin);
     scope_.push_back(named);
+    if (local.form == Variable::Form::plain_data && !can_name(named->getType()))
+      local.form = Variable::Form::opaque;
+    name_tokens_.insert(source_.tokens(SourceRange(named->getLocation())).begin);
   }
   return declared;
 }

@@ -83,6 +83,7 @@ class Converter {
   Node generic(Kind kind, const clang::Stmt* stmt);
   std::string gap(TokenRange tokens);
   int variable(const clang::ValueDecl* decl);
+  bool can_name(clang::QualType type) const;
   bool is_local(const clang::ValueDecl* decl) const;
   std::optional<int> image(const clang::Expr* expr);
   void note_effects(const clang::Stmt* stmt, Node& node);

@@ -66,6 +66,29 @@ bool operation_may_trap(const Stmt* stmt, const ASTContext& context) {
          !binary->getRHS()->isEvaluatable(context);
 }
 
+// Code that runs with `stmt`, but is written elsewhere or nowhere.
+std::vector<const Stmt*> unwritten_parts(const Stmt* stmt) {
+  if (const auto* member = dyn_cast<CXXDefaultInitExpr>(stmt)) return {member->getExpr()};
+  if (const auto* argument = dyn_cast<CXXDefaultArgExpr>(stmt)) return {argument->getExpr()};
+  const auto* loop = dyn_cast<CXXForRangeStmt>(stmt);
+  if (!loop) return {};
+  return {loop->getBeginStmt(), loop->getEndStmt(), loop->getCond(), loop->getInc(),
+          loop->getLoopVarStmt()};
+}
+
+// What an algorithm could call, without the code saying which function that is.
+bool is_unknown_function(const Expr* argument) {
+  const Expr* value = bare(argument);
+  if (const auto* address = dyn_cast<UnaryOperator>(value);
+      address && address->getOpcode() == UO_AddrOf)
+    value = bare(address->getSubExpr());
+  const auto* name = dyn_cast<DeclRefExpr>(value);
+  if (name && isa<FunctionDecl>(name->getDecl())) return false;
+  const QualType type = argument->getType();
+  return type->isFunctionType() || type->isFunctionPointerType() ||
+         type->isMemberFunctionPointerType() || is_std(type, "function");
+}
+
 void merge(Effects& into, const Effects& more) {
   if (!into.impure) into.impure = more.impure;
   llvm::append_range(into.outer_writes, more.outer_writes);
@@ -253,9 +276,19 @@ Effects EffectAnalysis::effects_of(const Stmt* stmt) const {
   }
   if (const auto* reference = dyn_cast<DeclRefExpr>(stmt))
     if (const auto* function = dyn_cast<FunctionDecl>(reference->getDecl())) run(function);
+  for (const Stmt* unwritten : unwritten_parts(stmt)) {
+    walk(unwritten, [&](const Stmt* part) {
+      if (const std::optional<Call> inner = as_call(part); inner && inner->callee)
+        run(inner->callee);
+    });
+    if (!isa<CXXForRangeStmt>(stmt) &&
+        cast<Expr>(unwritten)->HasSideEffects(program_.context, false))
+      impure("relies on a default value that has side effects");
+  }
   const std::optional<Call> call = as_call(stmt);
   if (!call) return effects;
-  if (!call->callee) {
+  if (!call->callee ||
+      (is_library(call->callee) && llvm::any_of(call->arguments, is_unknown_function))) {
     impure("calls a function through a pointer, which could do anything");
     return effects;
   }

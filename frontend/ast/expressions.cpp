@@ -5,6 +5,24 @@ namespace perforate::frontend {
 
 using namespace clang;
 
+namespace {
+
+// Whether all that comes of the object `expr` is that its value is loaded.
+bool is_only_loaded(const Program& program, const Expr* expr) {
+  if (!expr->isGLValue()) return true;
+  const auto* parent = dyn_cast_or_null<Expr>(program.parent(expr));
+  const std::optional<Call> call = as_call(parent);
+  const bool is_library_operand = call && call->callee && is_library(call->callee) &&
+                                  isa<CallExpr>(parent) && expr->getType().isConstQualified() &&
+                                  parent->getType()->isArithmeticType();
+  const bool passes_on =
+      isa_and_nonnull<ParenExpr, CastExpr, ConditionalOperator, FullExpr>(parent) ||
+      is_library_operand;
+  return passes_on && is_only_loaded(program, parent);
+}
+
+}  // namespace
+
 Node Converter::expression(const Expr* expr) {
   if (const auto* full = dyn_cast<FullExpr>(expr)) return expression(full->getSubExpr());
   if (const auto* temporary = dyn_cast<MaterializeTemporaryExpr>(expr))
@@ -28,6 +46,7 @@ Node Converter::expression(const Expr* expr) {
       type.of == Type::Class::integer && expr->EvaluateAsInt(result, context))
     node.value = result.Val.getInt().tryExtValue();
   node.is_constant = type.is_number() && expr->isPRValue() && expr->isEvaluatable(context);
+  node.needs_address = !is_only_loaded(in_.program, expr);
   node.is_last_index = node.is_last_index || is_last_index(expr, 1);
   return node;
 }

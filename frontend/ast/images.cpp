@@ -67,11 +67,14 @@ void ImageAnalysis::resolve_variable(const VarDecl* variable, Referents& found,
   const llvm::ArrayRef<const Expr*> calls = program_.calls(function);
   for (const Expr* call : calls)
     resolve(as_call(call)->arguments[parameter->getFunctionScopeIndex()], found, seen);
-  // Other files have their own copies of inline functions and templates.
-  const bool shared = function->isExternallyVisible() && !function->isInlined() &&
-                      !function->isTemplateInstantiation();
-  if (shared || function == entry_ || calls.empty()) found.owners.push_back(variable);
+  if (has_unseen_callers(function) || calls.empty()) found.owners.push_back(variable);
   if (program_.references(function).size() > calls.size()) found.is_unknown = true;
+}
+
+bool ImageAnalysis::has_unseen_callers(const FunctionDecl* function) const {
+  // Other files have their own copies of inline functions and templates.
+  return function == entry_ || (function->isExternallyVisible() && !function->isInlined() &&
+                                !function->isTemplateInstantiation());
 }
 
 // Whether a pointer or reference to this pixel may be alive when a later stage runs.
@@ -82,7 +85,8 @@ bool ImageAnalysis::is_lent(const Expr* access) const {
   const VarDecl* variable = program_.initialised(child);
   const std::optional<Call> call = as_call(parent);
   const bool is_bound = cast<Expr>(child)->isGLValue() && access->isLValue() &&
-                        (variable || (call && user_definition(call->callee)));
+                        (variable || isa_and_nonnull<InitListExpr>(parent) ||
+                         (call && user_definition(call->callee)));
   for (const Stmt* above = access; is_bound && above; above = program_.parent(above)) {
     const auto* loop = dyn_cast<CXXForRangeStmt>(above);
     if (loop && as_each(loop->getRangeInit())) return false;
@@ -230,7 +234,11 @@ std::vector<ImageObject> ImageAnalysis::objects(const std::vector<const Stmt*>& 
 
 std::vector<const Expr*> ImageAnalysis::pixel_uses(int object) const {
   std::vector<const Expr*> uses = names_.at(numbered_[object]);
-  std::erase_if(uses, [&](const Expr* name) { return effects_.use_of(name) == Use::inspect; });
+  std::erase_if(uses, [&](const Expr* name) {
+    // The runtime reads the pixels of a guide and of an importance map.
+    const auto* user = dyn_cast_or_null<CXXMemberCallExpr>(program_.written_parent(name).first);
+    return effects_.use_of(name) == Use::inspect && !(user && as_each(user));
+  });
   return uses;
 }
 

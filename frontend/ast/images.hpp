@@ -22,6 +22,7 @@ class ImageAnalysis {
   // `expr` is an image or holds some.
   Referents resolve(const clang::Expr* expr) const;
   bool may_overlap(const Referents& a, const Referents& b) const;
+  bool has_unseen_callers(const clang::FunctionDecl* function) const;
   // Whether some pointer or reference to numbers may point into these images.
   bool lends_pixels(const Referents& images) const;
 

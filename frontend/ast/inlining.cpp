@@ -187,6 +187,14 @@ Node Converter::as_type(Node value, QualType type) const {
     value.text = {" static_cast<" + wanted.spelling + ">(", ")"};
     return value;
   }
+  // An enumerator, or an object with a conversion operator.
+  const bool converts_unseen = (value.kind == Kind::call || value.kind == Kind::method) &&
+                               value.children.size() == 1 && value.str() == value[0].str();
+  if (wanted.is_number() && (converts_unseen || !value.type.is_number())) {
+    Node number = wrapped(Kind::other, " static_cast<" + wanted.spelling + ">", std::move(value));
+    number.type = wanted;
+    return number;
+  }
   const bool is_product = value.ungrouped().kind == Kind::binary && wanted.is_real();
   if (is_product) return wrapped(Kind::group, " " + in_.alias + "::as", std::move(value));
   if (value.children.empty() && value.kind != Kind::other) return value;

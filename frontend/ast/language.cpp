@@ -110,7 +110,10 @@ bool holds_pointers(QualType type) {
     return (!element->isRecordType() || element.isTriviallyCopyableType(record->getASTContext())) &&
            holds_pointers(element);
   }
-  return record && !is_library(record) && llvm::any_of(parts_of(record), holds_pointers);
+  return record && !is_library(record) && llvm::any_of(parts_of(record), [&](QualType part) {
+           // What a lambda captures by reference is read off its body.
+           return part->isReferenceType() ? !record->isLambda() : holds_pointers(part);
+         });
 }
 
 bool has_mutable_indirection(QualType type) {

@@ -14,6 +14,18 @@ struct Instance {
   const CXXForRangeStmt* loop;  // null if the range is not looped over where it is made
 };
 
+// Hints such as `#pragma unroll` must stay with the loop as written, as only a loop may follow
+// them.
+std::size_t start_of_loop_pragmas(llvm::StringRef file, std::size_t loop) {
+  const llvm::StringRef before = file.take_front(loop).rtrim();
+  llvm::StringRef line = before.substr(before.rfind('\n') + 1).ltrim();
+  const std::size_t start = before.size() - line.size();
+  if (!line.consume_front("#") || !(line = line.ltrim()).consume_front("pragma")) return loop;
+  for (const char* hint : {"unroll", "nounroll", "clang loop", "GCC unroll", "GCC ivdep", "omp "})
+    if (line.ltrim().starts_with(hint)) return start_of_loop_pragmas(file, start);
+  return loop;
+}
+
 class LoopFinder {
  public:
   LoopFinder(const Program& program, const FunctionDecl* entry, Pipeline& pipeline)
@@ -31,9 +43,11 @@ class LoopFinder {
     collect();
     for (std::size_t index = 0; index < instances_.size(); ++index) describe_loop(index);
     for (std::size_t index = 0; index < instances_.size(); ++index) convert(index);
+    watch_aliases();
     find_parents();
     pipeline_.objects = images_.objects(registering_stages(), unregistered_, pipeline_.alias);
     for (std::size_t index = 0; index < instances_.size(); ++index) find_sole_consumer(index);
+    for (std::size_t index = 0; index < instances_.size(); ++index) find_single_run(index);
     vectorise_maths_in_helpers();
     tag_shared_functions();
   }
@@ -100,6 +114,9 @@ class LoopFinder {
       const TokenRange tokens = source_.statement_tokens(instance.loop);
       const std::optional<FileRange> statement = source_.file_range(tokens);
       loop.statement = statement.value_or(FileRange());
+      if (statement)
+        loop.statement.begin =
+            start_of_loop_pragmas(pipeline_.files[statement->file].text, statement->begin);
       if (!statement) refuse(loop.location, "is only a part of what a macro expands to");
       if (const std::optional<Location> directive = source_.directive_in(tokens))
         refuse(*directive, "contains a preprocessor directive");
@@ -202,6 +219,69 @@ class LoopFinder {
     if (std::all_of(between, llvm::find(block->body(), consumer),
                     [&](const Stmt* stmt) { return is_inert(stmt); }))
       pipeline_.loops[index].sole_consumer = *users.rbegin();
+  }
+
+  // Whether `stmt` runs just once whenever `block` runs up to it.
+  bool runs_once_in(const Stmt* stmt, const Stmt* block, int depth = 0) const {
+    const int position = source_.tokens(stmt).begin;
+    while (stmt != block &&
+           isa_and_nonnull<CompoundStmt, FullExpr, AttributedStmt>(program_.parent(stmt)))
+      stmt = program_.parent(stmt);
+    if (stmt == block) return true;
+    const FunctionDecl* helper = program_.function_of(stmt);
+    if (program_.parent(stmt) || !helper || depth > 8 || program_.calls(helper).size() != 1)
+      return false;
+    bool may_return = false;
+    walk(stmt, [&](const Stmt* part) {
+      may_return = may_return || (isa<ReturnStmt>(part) && source_.tokens(part).begin < position);
+    });
+    return !may_return && runs_once_in(program_.calls(helper)[0], block, depth + 1);
+  }
+
+  void find_single_run(std::size_t index) {
+    if (!is_single_lowered(index)) return;
+    Loop& loop = pipeline_.loops[index];
+    loop.runs_once = llvm::all_of(loop.bodies[0].images, [&](const StageImage& image) {
+      return !image.is_target || llvm::all_of(image.objects, [&](int object) {
+        const Stmt* declaration = program_.declaration_of(images_.owner(object));
+        return pipeline_.objects[object].escape ||
+               runs_once_in(instances_[index][0].loop, program_.parent(declaration));
+      });
+    });
+  }
+
+  // Our analysis takes the images that other files pass for distinct. Stages that cannot name all
+  // that they read have to be told when they are not.
+  void watch_aliases() {
+    const auto has_hidden_reads = [](const Loop& loop) {
+      return loop.is_lowered() &&
+             llvm::any_of(loop.bodies, std::mem_fn(&StageBody::has_hidden_reads));
+    };
+    if (llvm::none_of(pipeline_.loops, has_hidden_reads)) return;
+    const std::string watch = claim_name("alias_watch", pipeline_.identifiers);
+    for (const FunctionDecl* function : program_.functions()) {
+      std::vector<std::string> images;
+      for (const ParmVarDecl* parameter : function->parameters())
+        if (parameter->getType()->isReferenceType() && image_type(parameter->getType()) &&
+            parameter->getIdentifier())
+          images.push_back(name_of(parameter));
+      if (images.size() < 2 || !images_.has_unseen_callers(function)) continue;
+      const int body = source_.tokens(function->getBody()).begin;
+      const int brace = body + isa<CXXTryStmt>(function->getBody());
+      const std::optional<FileRange> place = source_.file_range({brace, brace + 1});
+      if (!place) {
+        for (Loop& loop : pipeline_.loops)
+          if (has_hidden_reads(loop))
+            loop.obstacle = Reason{source_.locate(function->getLocation()),
+                                   "may read its own image, and '" + name_of(function) +
+                                       "' cannot check for that from inside a macro"};
+        return;
+      }
+      pipeline_.edits.push_back({{place->file, place->end, place->end},
+                                 "\nconst " + pipeline_.alias + "::AliasWatch " + watch + "(" +
+                                     llvm::join(images, ", ") + ");"});
+      pipeline_.watches_aliases = true;
+    }
   }
 
   // A template's text is changed only if all its instances agree.

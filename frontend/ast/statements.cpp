@@ -144,6 +144,8 @@ Node Converter::loop(const Stmt* stmt) {
     const std::optional<Each> each = as_each(ranged->getRangeInit());
     if (each && each->image) refuse(source_.locate(stmt), "contains another stage");
     node.op = "range";
+    Node iteration;
+    note_effects(stmt, iteration);
     node.children.push_back(expression(ranged->getRangeInit()));
     node.declares = declare(ranged->getLoopVariable());
     const int header = source_.tokens(stmt).begin;
@@ -224,8 +226,14 @@ std::vector<Node> Converter::declarations(const DeclStmt* stmt, bool split) {
     parts.clear();
     if (specifiers.empty()) {
       int stop = name;
-      while (stop > begin && llvm::is_contained({"*", "&", "&&", "("}, source_.token(stop - 1)))
-        --stop;
+      // In `float *const a, b`, the const is a's alone.
+      for (int at = name - 1; at > begin; --at) {
+        if (llvm::is_contained({"*", "&", "&&", "("}, source_.token(at)))
+          stop = at;
+        else if (!llvm::is_contained({"const", "volatile", "__restrict", "__restrict__"},
+                                     source_.token(at)))
+          break;
+      }
       specifiers = source_.text({begin, stop}) + " ";
     }
     begin = last + 1;

@@ -85,6 +85,15 @@ TEST_F(Sources, SeveralEntriesNeedAChoice) {
   }
 }
 
+TEST_F(Sources, ACheckForOneImagePassedTwiceCannotGoInsideAMacro) {
+  const Pipeline pipeline = parse_code(
+      "\n#define FILTER(name) void name(const I& in, I& out) { const I* from[] = {&in};\n"
+      "FILTER(f) for (auto [x, y] : pf::each(out, \"s\")) out(x, y, 0) = (*from[x / 99])(0, 0, 0); "
+      "}");
+  ASSERT_TRUE(pipeline.loops[0].obstacle);
+  EXPECT_THAT(pipeline.loops[0].obstacle->text, HasSubstr("from inside a macro"));
+}
+
 TEST_F(Sources, FaultsAreNamed) {
   expect_error("static void f(const I&, I& out)" + stage("\"s\""), "has no entry");
   expect_error("void f(I&, I& out)" + stage("\"s\""), "has no entry");

@@ -31,6 +31,19 @@ float counted(float value) {
   return value;
 }
 
+struct Ticket {
+  int number = ++calls;
+};
+
+struct Countdown {
+  const int* begin() const { return &++calls; }  // exact: calls code that changes 'calls'
+  const int* end() const { return nullptr; }
+};
+
+struct Bias {
+  const float& value;
+};
+
 float remembered(float value) {
   static float last = 0;
   return std::exchange(last, value);  // exact: calls code that changes 'last'
@@ -74,6 +87,12 @@ void pixel_by_reference(const Picture& in) {
   Picture out = in;
   const float& corner = out(0, 0, 0);
   STAGE("reference") out(x, y, 0) -= corner;  // exact: through 'corner'
+}
+
+void pixel_in_a_member(const Picture& in) {
+  Picture out = in;
+  const Bias bias{out(0, 0, 0)};
+  STAGE("reference member") out(x, y, 0) -= bias.value;  // exact: through 'bias'
 }
 
 void own_image(const Picture& in, Picture& out) {
@@ -120,6 +139,8 @@ void state(const Picture& in, Picture& out) {
   STAGE("closure") out(x, y, 0) = float(next());
   STAGE("global") out(x, y, 0) = counted(1);
   STAGE("static in a helper") out(x, y, 0) = remembered(1);
+  STAGE("default member") out(x, y, 0) = float(Ticket{}.number);  // exact: a default value
+  STAGE("own range") for (int step : Countdown()) out(x, y, 0) = float(step);
   STAGE("static") {
     static int seen = 0;  // exact: keeps state in the static 'seen'
     out(x, y, 0) = float(++seen);
@@ -140,13 +161,14 @@ void state(const Picture& in, Picture& out) {
 void unknown_code(Picture& out, const Curve& curve, float (*function)(float)) {
   const std::function<float(float)> erased = function;
   volatile float port = 0;
-  STAGE("rand") out(x, y, 0) = float(std::rand());      // exact: calls 'rand'
-  STAGE("printf") std::printf("%f", out(x, y, 0) = 1);  // exact: calls 'printf'
-  STAGE("extern") out(x, y, 0) = elsewhere(1);          // exact: calls 'elsewhere'
-  STAGE("virtual") out(x, y, 0) = curve.at(1);          // exact: the virtual function 'at'
-  STAGE("callback") out(x, y, 0) = function(1);         // exact: through a pointer
-  STAGE("std::function") out(x, y, 0) = erased(1);      // exact: may have side effects
-  STAGE("volatile") out(x, y, 0) = port;                // exact: uses a volatile object
+  STAGE("rand") out(x, y, 0) = float(std::rand());              // exact: calls 'rand'
+  STAGE("printf") std::printf("%f", out(x, y, 0) = 1);          // exact: calls 'printf'
+  STAGE("extern") out(x, y, 0) = elsewhere(1);                  // exact: calls 'elsewhere'
+  STAGE("virtual") out(x, y, 0) = curve.at(1);                  // exact: the virtual function 'at'
+  STAGE("callback") out(x, y, 0) = function(1);                 // exact: through a pointer
+  STAGE("std::function") out(x, y, 0) = erased(1);              // exact: may have side effects
+  STAGE("invoked") out(x, y, 0) = std::invoke(function, 1.0F);  // exact: through a pointer
+  STAGE("volatile") out(x, y, 0) = port;                        // exact: uses a volatile object
 }
 
 void control(const Picture& in, Picture& out) {
@@ -238,6 +260,7 @@ void independent(const Picture& in, Picture& out) {
 
 void obstacles(const Picture& in, Picture& out) {
   pixel_by_reference(in);
+  pixel_in_a_member(in);
   own_image(in, out);
   state(in, out);
   unknown_code(out, Curve(), elsewhere);

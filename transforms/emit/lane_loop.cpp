@@ -52,6 +52,7 @@ std::string print_node(const StripContext& context, const Node& node, const Prin
 bool is_worth_hoisting(const Node& node) {
   const bool is_division = node.kind == Kind::binary && node.op == "/";
   return node.type.is_number() && !node.value && !node.is_constant && node.use == Use::read &&
+         !node.needs_address &&
          (is_division || node.kind == Kind::call || node.kind == Kind::method ||
           node.kind == Kind::subscript || node.kind == Kind::access);
 }

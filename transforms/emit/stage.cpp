@@ -89,6 +89,8 @@ class StageEmitter {
     if (in_.options.threads > 1 && !stage_.needs_own_thread)
       set_up_.call("use",
                    fmt::format("{}<{}>()", plans_.qualified("threads"), in_.options.threads));
+    if (stage_.has_hidden_reads && in_.pipeline.watches_aliases)
+      set_up_.expect(plans_.qualified("AliasWatch::all_distinct()"));
     const bool streams = plan_.sample == Sample::none || plan_.on_demand;
     if (in_.storage.may_fuse(loop_) && streams) set_up_.call("fuse", "");
     if (const std::optional<Reason> why = in_.storage.stored_because(loop_, plan_);

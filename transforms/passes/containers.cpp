@@ -14,8 +14,14 @@ bool is_method(const Node& node, std::initializer_list<std::string_view> names,
 bool has_simple_initialiser(const Node& declaration, const Variable& variable) {
   if (declaration.children.empty()) return true;
   const Node& init = declaration[0].ungrouped();
+  const auto has_designator = [](const Node& list) {
+    return list.kind == Kind::list && std::ranges::any_of(list.text, [](const std::string& text) {
+             return text.find('[') != std::string::npos;
+           });
+  };
   if (variable.form == Variable::Form::array)
-    return init.kind == Kind::list || (declaration.op == "construct" && init.children.empty());
+    return (init.kind == Kind::list && !init.find(has_designator)) ||
+           (declaration.op == "construct" && init.children.empty());
   // std::vector<T> v; v(size); or v(size, value);
   const auto is_number = [](const Node& argument) { return argument.type.is_number(); };
   return declaration.op == "construct" &&

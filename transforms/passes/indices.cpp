@@ -17,6 +17,11 @@ bool is_literal(const Node& node) {
   return node.value && node.str().find_first_not_of(" -()0123456789") == std::string::npos;
 }
 
+// Of a range-for's variable: a narrow or unsigned one wraps.
+bool holds_what_it_is_given(const Variable& variable) {
+  return !variable.is_modified && (!variable.type.is_number() || variable.type.is_signed_index());
+}
+
 }  // namespace
 
 bool keeps_value(const Node& conversion) {
@@ -326,7 +331,8 @@ std::optional<std::string> Indices::span_of_variable(int variable) const {
     return fmt::format("{}::between({}, {})", type, count->step > 0 ? *first : *last,
                        count->step > 0 ? *last : *first);
   }
-  if (loop->op != "range" || stage_.variables[variable].is_modified) return std::nullopt;
+  if (loop->op != "range" || !holds_what_it_is_given(stage_.variables[variable]))
+    return std::nullopt;
   const Node& range = (*loop)[0].ungrouped();
   if (range.kind == Kind::taps) {
     const auto axis =
@@ -362,7 +368,7 @@ std::optional<std::pair<long long, long long>> Indices::bounds_of_table(const No
   const Node* loop = loop_of(node.ref);
   if (variable.bounds && std::max(-variable.bounds->first, variable.bounds->second) < 1 << 20)
     return variable.bounds;
-  if (!loop || loop->op != "range" || variable.is_modified) return std::nullopt;
+  if (!loop || loop->op != "range" || !holds_what_it_is_given(variable)) return std::nullopt;
   const Node& table = (*loop)[0].ungrouped();
   // Only an array's elements are parts of it; a range's are not.
   const bool is_array = table.kind == Kind::variable && stage_.variables[table.ref].length > 0;

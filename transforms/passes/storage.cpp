@@ -66,8 +66,9 @@ void Storage::note_reads(int loop) {
       if (read.in_lambda)
         needs_storage(read.image, read.access->location, "is read inside a lambda");
       else if (!read.fits_window() && !has_one_writer(image))
-        needs_storage(read.image, read.access->location,
-                      "is read at arbitrary places, and may come from more than one stage");
+        needs_storage(
+            read.image, read.access->location,
+            "is read at arbitrary places, and may not come from just one run of one stage");
       stages_[source].only_windows = stages_[source].only_windows && read.fits_window();
       std::vector<long long> key{read.image};
       for (const AxisIndex& axis : read.axes) key.insert(key.end(), {axis.scale, axis.divisor});
@@ -82,9 +83,7 @@ std::optional<Reason> Storage::stored_because(int loop, const Plan& plan) const 
   if (plan.channels > 0) return Reason{here, "the skipped channels are copied from the guide"};
   const Reconstruct method = plan.reconstruct;
   const std::string name = "reconstruct = \"" + std::string(name_of(method)) + "\"";
-  if (method == Reconstruct::gaussian || method == Reconstruct::varying_gaussian ||
-      method == Reconstruct::guided)
-    return Reason{here, name + " works on whole images"};
+  if (!lowered::is_separable(method)) return Reason{here, name + " works on whole images"};
   if (!stages_[loop].only_windows && (method == Reconstruct::tree || method == Reconstruct::none))
     return Reason{here, name + " works on whole rows, and the image is read at arbitrary places"};
   return std::nullopt;
@@ -104,7 +103,8 @@ int Storage::writer(const StageImage& image, int reader) const {
 }
 
 bool Storage::has_one_writer(const StageImage& image) const {
-  return image.is_certain && writers_[image.objects[0]].size() == 1;
+  return image.is_certain && writers_[image.objects[0]].size() == 1 &&
+         pipeline_.loops[writers_[image.objects[0]][0]].runs_once;
 }
 
 }  // namespace perforate::transforms

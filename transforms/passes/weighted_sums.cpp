@@ -89,6 +89,11 @@ class Finder {
                sum.counters.size() != loop[0].ungrouped().children.size()) {
       return;
     }
+    // Before the stage, the counters are declared anew, as int.
+    const auto is_index = [&](int counter) {
+      return stage_.variables[counter].type.is_signed_index();
+    };
+    if (!std::ranges::all_of(sum.counters, is_index)) return;
     const auto shadows = [&](int counter) { return stage_.variables[counter].shadows; };
     std::vector<const Node*> loops;
     if (!collect(body_of(loop), sum, loops) || sum.additions.empty()) return;

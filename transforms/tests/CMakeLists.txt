@@ -37,7 +37,7 @@ function(add_variant name pipeline)
 endfunction()
 
 set(emitted ${CMAKE_CURRENT_BINARY_DIR})
-foreach(pipeline functions images statements)
+foreach(pipeline functions habits images statements)
   add_variant(${pipeline}_exact ${pipeline})
   add_variant(${pipeline}_searchable ${pipeline} searchable)
   add_module(${pipeline}_written ${pipelines}/${pipeline}.cpp plain)
@@ -66,5 +66,5 @@ add_dependencies(variant_test variant_modules)
 
 # Never built: this lists the pipelines for clang-tidy.
 add_library(test_pipelines OBJECT EXCLUDE_FROM_ALL pipelines/functions.cpp pipelines/images.cpp
-  pipelines/perforated.cpp pipelines/statements.cpp)
+  pipelines/habits.cpp pipelines/perforated.cpp pipelines/statements.cpp)
 target_link_libraries(test_pipelines PRIVATE Perforate::runtime)

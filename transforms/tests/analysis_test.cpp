@@ -46,7 +46,7 @@ TEST_P(Analysis, OrdinaryBodiesAreVectorisedAndOrdinaryTapsUseWindows) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Pipelines, Analysis,
-                         ::testing::Values("functions", "images", "statements"),
+                         ::testing::Values("functions", "habits", "images", "statements"),
                          [](const auto& info) { return info.param; });
 
 class Explain : public ::testing::Test {

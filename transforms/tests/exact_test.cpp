@@ -85,7 +85,8 @@ TEST_P(Exact, ComesFromTheLoweredBodies) {
   variant.follow(every_stage({}));
 }
 
-INSTANTIATE_TEST_SUITE_P(Pipelines, Exact, ::testing::Values("functions", "images", "statements"),
+INSTANTIATE_TEST_SUITE_P(Pipelines, Exact,
+                         ::testing::Values("functions", "habits", "images", "statements"),
                          [](const auto& info) { return info.param; });
 
 }  // namespace

@@ -274,6 +274,11 @@ TEST_F(Perforation, SkippedChannelsComeFromTheGuide) {
            like(small, [&](int x, int y, int c) { return (c < 2 ? coarse : small)(x, y, c); })));
 }
 
+TEST_F(Perforation, AGuideHoldsWhatItsStageComputedAtTheTime) {
+  EXPECT_TRUE(same(run("late_guide", "late_guide = {channels = 1}", small),
+                   like(small, [&](int x, int y, int c) { return 2 * small(x, y, c); })));
+}
+
 TEST_F(Perforation, IrregularSamplersKeepTheirFractionAndFlatStaysFlat) {
   const Picture in = noise({130, 97}, 1);
   const Picture flat = like(in, [](int, int, int) { return 0.625; });

@@ -40,6 +40,8 @@ class Schedules : public ::testing::Test {
 TEST_F(Schedules, RefusalsNameTheLineAndTheWayOut) {
   const std::string grid = "sample = 'grid'\nspacing = 2\n";
   const std::string copy = "[stage.copy]\n";
+  std::string deep_key = "a";
+  while (deep_key.size() < 900'000) deep_key += ".a";
   const struct {
     std::string text;
     int line;
@@ -48,6 +50,8 @@ TEST_F(Schedules, RefusalsNameTheLineAndTheWayOut) {
       {"format = 1\n[stage", 2, "not valid TOML"},
       {"\nformat = 2", 2, "use a newer Perforate"},
       {"format = 'one'", 1, "format must be a whole number"},
+      {"format = 1e111", 1, "format must be a whole number"},
+      {"\n" + deep_key + " = 1", 2, "over the limit of 10000 dots"},
       {"[stages.copy]", 1, "did you mean \"stage\"?"},
       {"stage = 3", 1, "belong in a table"},
       {"\n[stage.coppy]", 2, "did you mean \"copy\"? The choices are: copy, hinted"},
@@ -98,7 +102,7 @@ TEST_F(Schedules, RefusalsNameTheLineAndTheWayOut) {
         [&] { parse(text); },
         ThrowsMessage<UserError>(
             AllOf(StartsWith("s.toml:" + std::to_string(line) + ": error: "), HasSubstr(message))))
-        << text;
+        << text.substr(0, 200);
 }
 
 TEST_F(Schedules, DefaultsFollowTheSamplerAndThePixels) {
@@ -135,6 +139,20 @@ TEST_F(Schedules, FilesAsEditorsSaveThem) {
               ThrowsMessage<UserError>(HasSubstr("limit of 1 MB")));
   EXPECT_THAT([&] { read_schedule("absent.toml", loops); },
               ThrowsMessage<UserError>(HasSubstr("cannot read the schedule absent.toml")));
+}
+
+TEST_F(Schedules, ALocaleWithDecimalCommasChangesNothing) {
+  struct Commas : std::numpunct<char> {
+    char do_decimal_point() const override { return ','; }
+    char do_thousands_sep() const override { return '.'; }
+    std::string do_grouping() const override { return "\3"; }
+  };
+  const std::locale before = std::locale::global(std::locale(std::locale(), new Commas));
+  const Schedule schedule = parse("[stage.copy]\nsample = 'random'\nfraction = 0.125");
+  const std::string written = to_toml(schedule, loops);
+  std::locale::global(before);
+  EXPECT_EQ(schedule[0].fraction, 0.125F);
+  EXPECT_THAT(written, HasSubstr("fraction = 0.125\n"));
 }
 
 TEST_F(Schedules, EveryLegalScheduleSurvivesARoundTrip) {

@@ -1,6 +1,7 @@
 // What variants include. Pipelines need only perforate.hpp.
 #pragma once
 
+#include "perforate/lowered/aliasing.hpp"
 #include "perforate/lowered/lanes.hpp"
 #include "perforate/lowered/math.hpp"
 #include "perforate/lowered/sorting.hpp"

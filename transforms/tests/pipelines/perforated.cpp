@@ -197,6 +197,25 @@ void escapes(const Picture& in, Picture& out) {
   out = kept;  // is "escapes" falls back from on_demand to a stored image
 }
 
+void gathered_after_two_runs(const Picture& in, Picture& out) {
+  Picture sums(in.width(), in.height(), 1);
+  for (int pass = 0; pass < 2; ++pass)
+    for (auto [x, y] : pf::each(sums, "run_twice")) sums(x, y, 0) += in(x, y, pass);
+  for (auto [x, y] : pf::each(out, "after_two_runs"))
+    out(x, y, 0) = sums.clamped(y, x, 0);  // is "run_twice" falls back from on_demand
+}
+
+void late_guide(const Picture& in, Picture& out) {
+  float gain = 2;
+  Picture guide(in.width(), in.height(), in.channels());
+  for (auto [x, y] : pf::each(guide, "future_guide"))
+    for (int c : pf::channels(guide)) guide(x, y, c) = gain * in(x, y, c);
+  for (auto [x, y] : pf::each(out, "only_reader")) out(x, y, 0) = guide(x, y, 0);
+  gain = 3;
+  for (auto [x, y] : pf::each(out, "late_guide").guide(guide))
+    for (int c : pf::channels(out)) out(x, y, c) = 2 * in(x, y, c);
+}
+
 }  // namespace
 
 ENTRY run(const Picture& in, Picture& out, int which = 0) {
@@ -218,5 +237,7 @@ ENTRY run(const Picture& in, Picture& out, int which = 0) {
   CASE(packed)
   CASE(per_thread)
   CASE(escapes)
+  CASE(gathered_after_two_runs)
+  CASE(late_guide)
   return nullptr;
 }

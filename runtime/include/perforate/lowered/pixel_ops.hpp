@@ -21,12 +21,6 @@ constexpr Features needs(const Plan& plan) {
   return channels | feature(plan.sample) | feature(plan.reconstruct);
 }
 
-// These work axis by axis, and so on demand too.
-constexpr bool is_separable(Reconstruct method) {
-  return method != Reconstruct::gaussian && method != Reconstruct::varying_gaussian &&
-         method != Reconstruct::guided;
-}
-
 template <class T>
 class TreeFilter {
  public:

@@ -18,6 +18,12 @@ enum class Reconstruct {
   guided,
 };
 
+// These work axis by axis, and so on demand too.
+constexpr bool is_separable(Reconstruct method) {
+  return method != Reconstruct::gaussian && method != Reconstruct::varying_gaussian &&
+         method != Reconstruct::guided;
+}
+
 enum class Dither { ostromoukhov, floyd_steinberg };
 
 // Variants name these members, in this order: add new ones at the end.
