@@ -67,6 +67,54 @@ TEST_F(ImageFiles, LosslessFormatsComeBackEqualAndTruncatedOnesAreRefused) {
   }
 }
 
+TEST_F(ImageFiles, TheSmallestFilesLoadAndTheirTruncationIsNoticed) {
+  picture = sample_picture(4, 1);
+  for (const std::string extension : {".bmp", ".tga"}) {
+    const std::string file = encoded(extension);
+    EXPECT_EQ(distance(picture, load_picture(write("whole" + extension, file))), 0);
+    EXPECT_THAT(refusal("cut" + extension, file.substr(0, file.size() - 2)),
+                HasSubstr("truncated"));
+  }
+  const std::string gif =
+      "GIF89a\1\0\1\0\x80\0\0"
+      "3fzabc,\0\0\0\0\1\0\1\0\0\2\2\x44\1\0;"s;
+  EXPECT_FLOAT_EQ(load_picture(write("whole.gif", gif)).row(0, 1)[0], 0.4F);
+  EXPECT_THAT(refusal("cut.gif", gif.substr(0, gif.size() - 4)), HasSubstr("truncated"));
+}
+
+TEST_F(ImageFiles, FilesThatWouldMisleadTheDecoderAreRefused) {
+  const std::string jpeg = encoded(".jpg");
+  EXPECT_THAT(refusal("a.jpg", jpeg.substr(0, jpeg.find("\xFF\xDA")) + "\xFF\xD9"),
+              HasSubstr("truncated"));
+  EXPECT_THAT(refusal_of([&] {
+                load_picture(jpeg_with_segment('\xC4', '\0' + std::string(4096, '\xFF')));
+              }),
+              HasSubstr("bad Huffman table"));
+  EXPECT_THAT(refusal("b.tga",
+                      "S\x80\xF6"
+                      "4 starts a Softimage file"),
+              HasSubstr("is not one"));
+  EXPECT_THAT(refusal("c.pgm", "P2 1 1 9 10\n"), HasSubstr("above its maximum"));
+  EXPECT_THAT(refusal("d.pfm", "Pf 1 1 0\nabcd"), HasSubstr("byte order"));
+  EXPECT_THAT(refusal("e.pnm", "P7\nWIDTH 1\n"), HasSubstr("PAM"));
+}
+
+TEST_F(ImageFiles, JpegKindsThatCannotBeDecodedAreNamed) {
+  const std::string jpeg = encoded(".jpg");
+  const std::size_t frame = jpeg.find("\xFF\xC0");
+  EXPECT_THAT(refusal("a.jpg", std::string(jpeg).replace(frame + 1, 1, "\xC9")),
+              HasSubstr("arithmetic"));
+  EXPECT_THAT(refusal("b.jpg", std::string(jpeg).replace(frame + 4, 1, "\x0C")),
+              HasSubstr("12-bit"));
+}
+
+TEST_F(ImageFiles, APnmHeaderMayEndInCrlfOrAComment) {
+  for (const std::string end : {"\n", "\r\n", "# note\n"})
+    EXPECT_FLOAT_EQ(load_picture(write("a.pgm", "P5 2 1 255" + end + "3f")).row(0, 0)[1], 0.4F);
+  // This line feed is a pixel.
+  EXPECT_FLOAT_EQ(load_picture(write("b.pgm", "P5 2 1 255\r\nf")).row(0, 0)[0], 10 / 255.0F);
+}
+
 TEST_F(ImageFiles, PnmKeepsItsDepthAndItsMaximum) {
   EXPECT_FLOAT_EQ(load_picture(write("a.pgm", "P5 1 1 65535\n\x12\x34")).row(0, 2)[0],
                   0x1234 / 65535.0);
