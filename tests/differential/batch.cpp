@@ -39,10 +39,10 @@ Schedule schedule_for(const std::vector<GeneratedPipeline>& pipelines,
                       const std::vector<LoopChoices>& loops) {
   Schedule schedule(loops.size());
   for (const GeneratedPipeline& pipeline : pipelines) {
-    Random random(-pipeline.seed);
+    PlanGenerator plans(pipeline);
     for (std::size_t index = 0; index < loops.size(); ++index)
       if (loops[index].name.starts_with("p" + std::to_string(pipeline.seed) + "_"))
-        schedule[index] = generate_plan(random, loops[index], pipeline.is_smooth);
+        schedule[index] = plans.next(loops[index]);
   }
   return schedule;
 }
@@ -132,13 +132,17 @@ std::vector<Check> write_batch(const fs::path& folder, int first_seed, int count
   Schedule stored = schedule;
   for (Plan& plan : stored) plan.on_demand = false;
 
-  const Variant scheduled = compiler.emit(schedule);
-  const std::string unproved = compiler.emit(schedule, {.proofs = false}).source;
-  add("exact", compiler.emit({}).source);
+  const auto emit = [&](const Schedule& plans, EmitOptions options = {}) {
+    options.formatted = count_of_pipelines == 1;  // alone, it is meant to be read
+    return compiler.emit(plans, options);
+  };
+  const Variant scheduled = emit(schedule);
+  const std::string unproved = emit(schedule, {.proofs = false}).source;
+  add("exact", emit({}).source);
   add("scheduled", scheduled.source);
-  add("stored", without_equals(compiler.emit(stored).source, scheduled.source, "stored", checks));
+  add("stored", without_equals(emit(stored).source, scheduled.source, "stored", checks));
   add("unproved", without_equals(unproved, scheduled.source, "unproved", checks));
-  add("threaded", compiler.emit(schedule, {.threads = 2}).source);
+  add("threaded", emit(schedule, {.threads = 2}).source);
   add("searchable", compiler.emit_searchable());
   count(compiler.loops(), schedule, scheduled, unproved, tally);
   return checks;

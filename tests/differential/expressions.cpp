@@ -113,7 +113,10 @@ std::string Expressions::index(int axis) {
   if (axis < 2 && !named.empty() && random_.percent(40)) return random_.pick(named);
   if (axis >= std::ssize(scope_.coordinates)) return offset();
   std::string_view pattern = random_.pick({"@", "@", "@ + $O", "@ + $O", "@ - $O"});
-  if (random_.percent(22))
+  if (scope_.invites_proofs && depth_ < 4 && random_.percent(15))
+    pattern =
+        random_.pick({"$I % 5 * 12 + $K", "@ / 4 * 12", "@ + 12 * $O", "(@ - 7) / 6 * 12 - 1"});
+  else if (random_.percent(22))
     pattern = random_.pick({"2 * @", "2 * @ + $O", "@ * 3 - $O", "@ / 2", "@ / 3 + $O", "4 * @ + 2",
                             "(@ + $O) / 2", "((@ - $K) >> 1) + $O", "(@ << 1) - 1",
                             "(3 * @ + 1) / 2", "(@ - $K) / 2 + 1"});
@@ -163,10 +166,11 @@ std::string Expressions::read(const ImageSpec& image) {
   const ImageSpec& other = source();
   const bool is_alike =
       other.pixel == image.pixel && other.axes == image.axes && other.channels >= image.channels;
-  if (is_alike && random_.percent(2))
+  if (is_alike && !scope_.invites_proofs && random_.percent(3))
     return fill("($x % 2 == 0 ? ") + image.name + " : " + other.name + ").clamped(" + indices;
   if (image.axes == 2 && random_.percent(12))
-    return (random_.percent(12) ? "brightest(" : "pixel_at(") + image.name + ", " + indices;
+    return (!scope_.invites_proofs && random_.percent(20) ? "brightest(" : "pixel_at(") +
+           image.name + ", " + indices;
   return random_.percent(8) ? "TAP(" + image.name + ", " + indices
                             : image.name + ".clamped(" + indices;
 }

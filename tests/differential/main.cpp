@@ -18,7 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 using Command = std::vector<std::string>;
 
-constexpr int kBatchSize = 25;
+constexpr int kBatchSize = 50;
 constexpr int kEnoughToTestAll = 8;
 
 Command operator+(Command command, const Command& more) {
@@ -53,6 +53,9 @@ class Campaign {
         compile_(Command{PERFORATE_COMPILER, "-std=c++20", "-O0", "-w", "-march=native",
                          "-ffp-contract=off", "-fsanitize=address,undefined",
                          "-fno-sanitize-recover=all",
+
+                         // Forced inlining would multiply the code to instrument.
+                         "-Dalways_inline=unused", "-Dflatten=unused",
                          "-I" PERFORATE_SOURCE_DIR "/runtime/include"} +
                  flags) {}
 

@@ -8,6 +8,8 @@
 namespace perforate::differential {
 namespace {
 
+using namespace transforms;
+
 const std::string kFullSize = "width, height";
 
 class PipelineWriter {
@@ -16,6 +18,7 @@ class PipelineWriter {
 
   GeneratedPipeline write() {
     pipeline_.is_smooth = random_.percent(30);
+    invites_proofs_ = random_.percent(55);
     code_ = "static void pipeline_" + std::to_string(pipeline_.seed) +
             "(const Picture& in, Picture& out) {\n"
             "const int width = in.width(), height = in.height();\n"
@@ -37,6 +40,9 @@ class PipelineWriter {
   }
 
  private:
+  // For what keeps an image stored.
+  bool rarely(int percent) { return !invites_proofs_ && random_.percent(percent); }
+
   std::string stage_name() const {
     return "p" + std::to_string(pipeline_.seed) + "_" + std::to_string(stage_);
   }
@@ -65,6 +71,7 @@ class PipelineWriter {
     scope.domain = domain;
     scope.sources = images_;
     scope.is_smooth = pipeline_.is_smooth;
+    scope.invites_proofs = invites_proofs_;
     scope.coordinates = random_.percent(90) ? Names{"x", "y"} : Names{"lane", "strip"};
     if (domain.axes == 3) scope.coordinates.emplace_back("z");
     return scope;
@@ -86,7 +93,7 @@ class PipelineWriter {
     scope.targets = targets;
     std::string stage = header(scope);
     stage += stage_body(random_, scope, stage_name()) + "}\n";
-    const int setting = random_.below(100);
+    const int setting = invites_proofs_ ? 100 : random_.below(50);
     if (setting < 4)
       code_ += "for (int pass = 0; pass < 2; ++pass, ++reach)\n" + stage;
     else if (setting < 7)
@@ -113,7 +120,7 @@ class PipelineWriter {
   }
 
   void add_inner_stage() {
-    if (images_.size() > first_own_image_ && random_.percent(12)) {
+    if (images_.size() > first_own_image_ && rarely(20)) {
       // Writes an earlier image again.
       const auto earlier = images_.begin() + random_.between(first_own_image_, images_.size() - 1);
       const ImageSpec target = *earlier;
@@ -122,7 +129,7 @@ class PipelineWriter {
       return images_.push_back(target);
     }
     ImageSpec target = random_image("image" + std::to_string(stage_));
-    if (random_.percent(8)) {
+    if (rarely(15)) {
       target.pixel = "float";
       declare(target);
       add_ordered_stage(target);
@@ -146,7 +153,7 @@ class PipelineWriter {
   void add_statement_between_stages() {
     if (random_.percent(20))
       code_ += random_.pick({"reach = 2;\n", "reach = 0;\n", "gain = 1.25F - gain;\n"});
-    if (random_.percent(4))
+    if (rarely(8))
       code_ += images_.back().name + (images_.back().axes == 3 ? "(0, 0, 0, 0)" : "(0, 0, 0)") +
                " = 1;\n";
   }
@@ -172,6 +179,7 @@ class PipelineWriter {
   std::string code_;
   std::vector<ImageSpec> images_;
   std::size_t first_own_image_ = 0;
+  bool invites_proofs_ = false;
   int stage_ = 0;
 };
 
@@ -179,29 +187,40 @@ class PipelineWriter {
 
 GeneratedPipeline generate_pipeline(int seed) { return PipelineWriter(seed).write(); }
 
-transforms::Plan generate_plan(Random& random, const transforms::LoopChoices& loop,
-                               bool is_smooth) {
-  using namespace transforms;
+PlanGenerator::PlanGenerator(const GeneratedPipeline& pipeline)
+    : random_(-pipeline.seed),
+      is_smooth_(pipeline.is_smooth),
+      usual_spacing_(random_.between(2, 4)) {}
+
+Plan PlanGenerator::any_plan(const LoopChoices& loop) {
   const bool is_stage = loop.kind == LoopKind::stage;
-  if (loop.obstacle || random.percent(is_stage ? 15 : 40)) return {};
+  Plan plan;
+  plan.sample = random_.percent(75) ? Sample::grid : random_.pick(loop.samplers);
+  for (int axis = 0; axis < loop.axes; ++axis)
+    plan.spacing[axis] = random_.percent(65) ? usual_spacing_ : random_.pick({1, 1, 2, 3, 4, 5, 8});
+  plan.fraction = static_cast<float>(random_.between(5, 95)) / 100;
+  if (is_stage) plan.reconstruct = random_.pick(loop.reconstructors);
+  if (is_stage && plan.sample == Sample::grid && random_.percent(70))
+    plan.reconstruct = is_smooth_ ? Reconstruct::multilinear
+                                  : random_.pick({Reconstruct::multilinear, Reconstruct::nearest,
+                                                  Reconstruct::cubic, Reconstruct::tree});
+  plan.sigma = random_.pick({0.0F, 0.0F, 0.5F, 1.5F});
+  plan.on_demand = is_stage && plan.sample == Sample::grid && random_.percent(90);
+  plan.channels = loop.channels && random_.percent(6) ? random_.between(1, 2) : 0;
+  plan.prefilter = loop.prefilter && random_.percent(30);
+  plan.rescale = loop.rescale && random_.percent(60);
+  plan.dither = random_.pick({Dither::ostromoukhov, Dither::floyd_steinberg});
+  return plan;
+}
+
+Plan PlanGenerator::next(const LoopChoices& loop) {
+  if (loop.obstacle || random_.percent(loop.kind == LoopKind::stage ? 12 : 40)) return {};
   while (true) {
-    Plan plan;
-    plan.sample = random.percent(65) ? Sample::grid : random.pick(loop.samplers);
-    for (int axis = 0; axis < loop.axes; ++axis)
-      plan.spacing[axis] = random.pick({1, 2, 2, 2, 2, 3, 4, 4, 5, 8});
-    plan.fraction = static_cast<float>(random.between(5, 95)) / 100;
-    if (is_stage)
-      plan.reconstruct = random.percent(is_smooth ? 60 : 30) ? Reconstruct::multilinear
-                                                             : random.pick(loop.reconstructors);
-    plan.sigma = random.pick({0.0F, 0.0F, 0.5F, 1.5F});
-    plan.on_demand = is_stage && plan.sample == Sample::grid && random.percent(85);
-    plan.channels = loop.channels && random.percent(8) ? random.between(1, 2) : 0;
-    plan.prefilter = loop.prefilter && random.percent(40);
-    plan.rescale = loop.rescale && random.percent(60);
-    plan.dither = random.pick({Dither::ostromoukhov, Dither::floyd_steinberg});
+    const Plan plan = any_plan(loop);
+    // These samplers would make a smooth pipeline's values jump.
     const bool follows_pixels =
         plan.sample == Sample::adaptive || plan.sample == Sample::importance;
-    if (!(is_smooth && follows_pixels) && !refusal(loop, plan)) return canonical(loop, plan);
+    if (!(is_smooth_ && follows_pixels) && !refusal(loop, plan)) return canonical(loop, plan);
   }
 }
 

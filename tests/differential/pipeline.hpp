@@ -17,7 +17,19 @@ struct GeneratedPipeline {
 
 GeneratedPipeline generate_pipeline(int seed);
 
-// A legal one. Samplers that follow the pixels would make a smooth pipeline's values jump.
-transforms::Plan generate_plan(Random& random, const transforms::LoopChoices& loop, bool is_smooth);
+// Legal plans for the loops of one pipeline.
+class PlanGenerator {
+ public:
+  explicit PlanGenerator(const GeneratedPipeline& pipeline);
+
+  transforms::Plan next(const transforms::LoopChoices& loop);
+
+ private:
+  transforms::Plan any_plan(const transforms::LoopChoices& loop);
+
+  Random random_;
+  bool is_smooth_;
+  int usual_spacing_;  // grids that agree are what the prover works on
+};
 
 }  // namespace perforate::differential

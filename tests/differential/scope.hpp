@@ -27,6 +27,8 @@ struct Scope {
   // No value jumps when a pixel changes in its last bits. Only such a pipeline may hold code that
   // variants round differently; in all others, results must be equal to the bit.
   bool is_smooth = false;
+  // Nothing forces an image to be stored, and many indices have a remainder that can be proved.
+  bool invites_proofs = false;
 
   Names coordinates;
   Names reals, integers;                    // expressions of bounded value

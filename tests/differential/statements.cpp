@@ -17,9 +17,9 @@ class Writer {
 
   std::string computation() {
     std::string code = "float total = " + expressions().read_as_real(scope_.sources.back()) + ";\n";
-    const bool sums = random_.percent(scope_.is_smooth ? 70 : 20);
+    const bool sums = random_.percent(scope_.is_smooth ? 85 : 35);
     if (sums) code += weighted_sum();
-    return code + statements(random_.between(0, sums ? 1 : 3));
+    return code + statements(random_.between(0, sums ? 1 : 2));
   }
 
   std::string body() {
@@ -155,7 +155,7 @@ class Writer {
     std::string code =
         is_square ? fill("for (auto [i#, j#] : pf::each(pf::radius(1), pf::range(-$K, 1), " + name +
                          ")) ")
-        : random_.percent(55)
+        : random_.percent(65)
             ? "for (int " +
                   fill("i# : pf::each(" +
                        one_of({"pf::radius(2)", "pf::radius(reach)", "pf::range(-$K, $K)"}) + ", " +
@@ -202,7 +202,9 @@ class Writer {
     const std::string across = scope_.offsets[0];
     const std::string down = scope_.offsets[1];
     const bool is_vertical = across == down && random_.percent(35);
-    scope_.columns = {fill(is_vertical ? "$x" : one_of({"$x + ", "$x - ", "2 * $x + "}) + across)};
+    scope_.columns = {fill(
+        is_vertical ? "$x"
+                    : one_of({"$x + ", "$x + ", "$x - ", "2 * $x + ", "12 * $x + "}) + across)};
     scope_.rows = {fill(is_vertical || across != down ? "$y + " + down : "$y")};
     const std::string plain = image.name + ".clamped(" + scope_.columns[0] + ", " + scope_.rows[0] +
                               (image.axes == 3 ? ", 1, " : ", ") + expressions().channel_of(image) +
