@@ -18,6 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 using Command = std::vector<std::string>;
 
+const fs::path kRoot = PERFORATE_SOURCE_DIR;
 constexpr int kBatchSize = 50;
 constexpr int kEnoughToTestAll = 8;
 
@@ -55,16 +56,15 @@ class Campaign {
                          "-fno-sanitize-recover=all",
 
                          // Forced inlining would multiply the code to instrument.
-                         "-Dalways_inline=unused", "-Dflatten=unused",
-                         "-I" PERFORATE_SOURCE_DIR "/runtime/include"} +
+                         "-Dalways_inline=unused", "-Dflatten=unused", "-I",
+                         kRoot / "runtime/include"} +
                  flags) {}
 
   bool run(int first_seed, int count) {
     fs::create_directories(folder_);
     const fs::path headers = folder_ / ("headers-" + std::to_string(first_seed) + ".pch");
     if (!succeeds(compile_ + Command{"-xc++-header", "-fpch-instantiate-templates",
-                                     PERFORATE_SOURCE_DIR "/tests/differential/headers.hpp", "-o",
-                                     headers},
+                                     kRoot / "tests/differential/headers.hpp", "-o", headers},
                   "/dev/null"))
       return false;
     int passed = 0;

@@ -123,7 +123,7 @@ class PipelineWriter {
     if (images_.size() > first_own_image_ && rarely(20)) {
       // Writes an earlier image again.
       const auto earlier = images_.begin() + random_.between(first_own_image_, images_.size() - 1);
-      const ImageSpec target = *earlier;
+      const ImageSpec target = std::move(*earlier);
       images_.erase(earlier);
       add_stage({target});
       return images_.push_back(target);

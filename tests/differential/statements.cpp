@@ -233,6 +233,7 @@ class Writer {
       scope_ = outer;
       return code + "}\n";
     }
+    // NOLINTBEGIN(bugprone-suspicious-missing-comma): long patterns are split
     return one_of(
         {"float a#[3] = {$P, $R};\na#[2] = $P;\nstd::sort(a#, a# + 3);\ntotal += a#[1] - a#[0] / "
          "2;\n",
@@ -255,6 +256,7 @@ class Writer {
          "int n# = $O;\ntotal -= in.clamped($x + n#++, $y, 1);\ntotal -= in.clamped($x, $y + n#, "
          "2) / 2;\n",
          "assert($x >= 0 && std::isfinite(total));\n"});
+    // NOLINTEND(bugprone-suspicious-missing-comma)
   }
 
   Random& random_;

@@ -39,7 +39,9 @@ std::optional<Read> movement(const StageBody& stage, const Indices& indices,
              }))
       return std::nullopt;
   }
-  if (needs_body(read.access->children.back()) || needs_body((*sum.additions[0])[0]))
+  const bool moves =
+      std::ranges::any_of(read.axes, [](const AxisIndex& at) { return at.scale >= 0; });
+  if (!moves || needs_body(read.access->children.back()) || needs_body((*sum.additions[0])[0]))
     return std::nullopt;
   return read;
 }

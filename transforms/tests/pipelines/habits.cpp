@@ -121,6 +121,16 @@ void choices_as_targets(const Picture& in, Picture& out) {
   }
 }
 
+void taps_that_stand_still(const Picture& in, Picture& out) {
+  Picture halved(in.width(), in.height(), 1);
+  for (auto [x, y] : pf::each(halved, "before_still_taps")) halved(x, y, 0) = in(x, y, 0) / 2;
+  for (auto [x, y] : pf::each(out, "still_taps")) {
+    float sum = 0;
+    for (int i = 1; i <= 3; ++i) sum += static_cast<float>(i) * halved(x, y, 0);
+    out(x, y, 0) = sum;
+  }
+}
+
 // The rest read `in` in ways that do not name it. When it is `out` too, they feed on their results.
 
 void source_by_pixel(const Picture& in, Picture& out) {
@@ -156,6 +166,7 @@ ENTRY run(const Picture& in, Picture& out, int which = 0) {
   CASE(type_of_another_function)
   CASE(hidden_type)
   CASE(choices_as_targets)
+  CASE(taps_that_stand_still)
   CASE(source_by_pixel)
   CASE(source_in_a_lambda)
   CASE(source_by_pointer)
