@@ -32,7 +32,7 @@ class Exact : public ::testing::TestWithParam<std::string> {
   }
 
   transforms::Schedule every_stage(const Plan& plan) const {
-    const transforms::Compiler compiler(pipeline_named(GetParam()));
+    const transforms::Compiler compiler = compiler_for(GetParam());
     transforms::Schedule schedule;
     for (const transforms::LoopChoices& loop : compiler.loops()) {
       const bool may = std::ranges::count(loop.samplers, Sample::importance) > 0;

@@ -3,6 +3,7 @@
 
 #include <dlfcn.h>
 #include <gtest/gtest.h>
+#include <sanitizer/lsan_interface.h>
 
 #include <cmath>
 #include <random>
@@ -100,8 +101,9 @@ class Module {
   std::vector<std::string> filters_;
 };
 
-inline frontend::ParseOptions pipeline_named(const std::string& name) {
-  return options_for("transforms/tests/pipelines/" + name + ".cpp");
+inline transforms::Compiler compiler_for(const std::string& name) {
+  const __lsan::ScopedDisabler clang_leaks_some_of_its_diagnostics;
+  return transforms::Compiler(options_for("transforms/tests/pipelines/" + name + ".cpp"));
 }
 
 }  // namespace perforate::testing

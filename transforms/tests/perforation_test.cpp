@@ -87,7 +87,7 @@ class Perforation : public ::testing::Test {
         PERFORATE_SOURCE_DIR "/transforms/tests/pipelines/perforated.toml", compiler.loops());
   }
 
-  const transforms::Compiler compiler{pipeline_named("perforated")};
+  const transforms::Compiler compiler = compiler_for("perforated");
   const Module searchable{"searchable"};
   const Picture small = noise({67, 21});
 };
