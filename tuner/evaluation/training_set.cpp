@@ -99,8 +99,8 @@ class SetBuilder {
                        const PictureView& input) const {
     if (outcome.timed_out)
       throw UserError(fmt::format(
-          "the pipeline as written had not finished with {} after {:.1f} s; unless it hangs, it "
-          "needs a --budget of {:.0f} s at the very least",
+          "the pipeline as written had not finished with {} after {:.1f} s; unless it hangs, a "
+          "search needs a --budget of {:.0f} s or more",
           describe(input, name), seconds, budget_for(kUsefulCalls, seconds)));
     require(outcome, name, input);
   }

@@ -58,6 +58,9 @@ TEST_F(Command, AVariantBuiltWithGccHasTheErrorThatParetoCsvClaims) {
   EXPECT_THAT(rows[1], testing::StartsWith("exact,"));
   EXPECT_EQ(split(read_file(out / "evaluations.csv"), '\n').size(), 1 + 1 + 3);
 
+  EXPECT_THAT(read_file(out / "report.html"), HasSubstr("data:image/png"));
+  EXPECT_THAT(read_file(out / "pareto.svg"), HasSubstr("exact"));
+
   const Words fastest = split(rows.back(), ',');
   const fs::path stem = out / "variants" / fastest[0];
   const Words expected = results_outside("pipeline.cpp", "as_written");

@@ -7,6 +7,7 @@
 
 #include "tuner/evaluation/awkward_sizes.hpp"
 #include "tuner/evaluation/observation.hpp"
+#include "tuner/report/gathering.hpp"
 #include "tuner/search/probes.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/log.hpp"
@@ -19,7 +20,8 @@ constexpr double kSearchableShare = 0.5;  // by then, a search is no longer wort
 constexpr double kBoundsShare = 0.04;
 constexpr double kAwkwardShare = 0.02;
 constexpr double kProfileShare = 0.02;
-constexpr double kExhibitsShare = 0.025;
+constexpr double kLeastExhibitsShare = 0.02;
+constexpr double kMostExhibitsShare = 0.06;
 // A perforated variant holds more code than the exact one, but has the precompiled header.
 constexpr double kCompileGrowth = 1.1;
 
@@ -30,7 +32,7 @@ Workbench::Workbench(BuildOptions how, const TuneOptions& tuning, double started
       options(tuning),
       start(started),
       report_deadline(start + 0.99 * options.budget - std::min(0.4, 0.05 * options.budget)),
-      deadline(report_deadline - kExhibitsShare * options.budget),
+      deadline(report_deadline - kLeastExhibitsShare * options.budget),
       train(find_images(options.train)),
       test(options.test.empty() ? std::vector<ImageFile>() : find_images(options.test)),
       compiler(build.parse),
@@ -78,6 +80,14 @@ void Workbench::make_references(std::optional<Selection> selection) {
            groundwork.exact.emit_seconds,      kCompileGrowth * groundwork.exact.compile_seconds,
            Builder::parallel_compiles(),       set.subjects.back().pixels()};
   for (const Subject& subject : awkward) rates.awkward_seconds += subject.as_written_seconds;
+
+  // For a typical frontier, whose points take half the exact variant's time.
+  const std::vector<double> costs(16, set.exact_cost / 2);
+  const double exhibits = seconds_for_exhibits(
+      costs, rates.as_written_seconds_per_pixel, rates.decoding_seconds_per_pixel,
+      static_cast<double>(std::ranges::max(train, {}, &ImageFile::pixels).pixels));
+  deadline = report_deadline - std::clamp(exhibits, kLeastExhibitsShare * options.budget,
+                                          kMostExhibitsShare * options.budget);
 }
 
 Workload Workbench::workload() const {

@@ -25,7 +25,7 @@ struct Workbench {
   const TuneOptions& options;
   const double start;
   const double report_deadline;  // the rest of the budget is for writing the results
-  const double deadline;         // for all that comes before the report's pictures
+  double deadline;               // for all that comes before the report's pictures
   const std::vector<ImageFile> train;
   const std::vector<ImageFile> test;
   const transforms::Compiler compiler;
