@@ -45,9 +45,9 @@ Image<T> harsh_noise(int width, int height) {
 
 template <class T>
 class Downsample : public testing::Test {};
-using PixelTypes = testing::Types<float, double, std::uint8_t, std::uint16_t, std::int16_t,
-                                  std::int32_t, std::uint64_t>;
-TYPED_TEST_SUITE(Downsample, PixelTypes);
+using DownsampledPixelTypes = testing::Types<float, double, std::uint8_t, std::uint16_t,
+                                             std::int16_t, std::int32_t, std::uint64_t>;
+TYPED_TEST_SUITE(Downsample, DownsampledPixelTypes);
 
 TYPED_TEST(Downsample, EqualsEightBilinearTaps) {
   using T = TypeParam;

@@ -40,9 +40,9 @@ std::optional<Bound> bound_of(const Node& given, int axis, const std::string& na
   return std::nullopt;
 }
 
-class Rewriter {
+class LoopShifter {
  public:
-  Rewriter(StageBody& stage, const Plans& plans, std::set<std::string>& taken)
+  LoopShifter(StageBody& stage, const Plans& plans, std::set<std::string>& taken)
       : stage_(stage), plans_(plans), taken_(taken) {}
 
   void visit(Node& node) {
@@ -98,7 +98,7 @@ class Rewriter {
 }  // namespace
 
 void make_loops_relative(StageBody& stage, const Plans& plans, std::set<std::string>& taken) {
-  Rewriter(stage, plans, taken).visit(stage.body);
+  LoopShifter(stage, plans, taken).visit(stage.body);
 }
 
 }  // namespace perforate::transforms

@@ -1,7 +1,7 @@
 #include "tuner/cluster/letters.hpp"
 
 #include <algorithm>
-#include <cstring>
+
 #include <stdexcept>
 #include <thread>
 
@@ -28,7 +28,7 @@ void write(std::string& bytes, const List& list) {
 
 void read(std::string_view& bytes, Plain auto& value) {
   if (bytes.size() < sizeof value) throw std::logic_error("a message between ranks is cut short");
-  std::memcpy(&value, bytes.data(), sizeof value);
+  bytes.copy(reinterpret_cast<char*>(&value), sizeof value);
   bytes.remove_prefix(sizeof value);
 }
 

@@ -15,7 +15,7 @@
 namespace perforate::tuner {
 namespace {
 
-struct Header {
+struct PictureHeader {
   int width;
   int height;
   int channels;
@@ -29,7 +29,7 @@ void SharedPicture::write(const std::filesystem::path& file, const PictureView& 
   std::ofstream stream;
   stream.rdbuf()->pubsetbuf(buffer.data(), std::ssize(buffer));
   stream.open(file, std::ios::binary);
-  const Header header = {picture.width, picture.height, picture.channels};
+  const PictureHeader header = {picture.width, picture.height, picture.channels};
   stream.write(reinterpret_cast<const char*>(&header), sizeof header);
   const std::streamsize row_bytes = std::streamsize{sizeof(float)} * picture.width;
   for (int y = 0; y < picture.height; ++y)
@@ -54,8 +54,8 @@ SharedPicture::SharedPicture(const std::filesystem::path& file)
 SharedPicture::~SharedPicture() { munmap(memory_, bytes_); }
 
 PictureView SharedPicture::view() const {
-  const auto* header = static_cast<const Header*>(memory_);
-  return {static_cast<const float*>(memory_) + sizeof(Header) / sizeof(float), header->width,
+  const auto* header = static_cast<const PictureHeader*>(memory_);
+  return {static_cast<const float*>(memory_) + sizeof(PictureHeader) / sizeof(float), header->width,
           header->height, header->channels, header->width};
 }
 

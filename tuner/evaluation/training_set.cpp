@@ -24,7 +24,8 @@ constexpr double kExactShare = 0.004;
 // The fewest calls that give a frontier: references, finalists and a few schedules.
 constexpr double kFewestCalls = 8;
 constexpr double kUsefulCalls = 40;
-constexpr Effort kEffort = {.repeats = 3, .enough_seconds = 0.02, .long_call_seconds = 0.02};
+constexpr Effort kReferenceEffort = {
+    .repeats = 3, .enough_seconds = 0.02, .long_call_seconds = 0.02};
 
 Outcome run_once(Worker& worker, const PictureView& input, Request request, double deadline) {
   request.picture = worker.add(input);
@@ -87,7 +88,7 @@ class SetBuilder {
 
  private:
   Request request(ModuleId module, Use use = Use::nothing, PictureId picture = 0) const {
-    return {module, picture, use, run_.metric, kEffort};
+    return {module, picture, use, run_.metric, kReferenceEffort};
   }
 
   // The budget with which this run would have had that many calls' time left.

@@ -21,7 +21,7 @@ std::vector<std::size_t> rows_to_show(const Results& results, bool on_screen) {
   return {rows.begin(), rows.end()};
 }
 
-std::string shortened(const std::string& row, int width) {
+std::string cut_to_width(const std::string& row, int width) {
   if (width <= 3 || std::ssize(row) <= width) return row;
   return fmt::format("{:.{}}...", row, width - 3);  // cuts between characters
 }
@@ -51,7 +51,7 @@ std::string frontier_table(const Results& results, int terminal_width) {
                                   train.error, digits, train.error_worst, digits);
     if (point.test)
       row += fmt::format("{:>13.1f}x{:>12.{}f}", point.test->speedup, point.test->error, digits);
-    table += shortened(row + "  " + point.summary, terminal_width) + "\n";
+    table += cut_to_width(row + "  " + point.summary, terminal_width) + "\n";
   }
   if (rows.size() < results.frontier.size())
     table += fmt::format("and {} more between these, in pareto.csv\n",

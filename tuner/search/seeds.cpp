@@ -14,8 +14,8 @@ struct Guess {
   int delay;
 };
 
-constexpr Guess<int> kSpacings[] = {{2, 0}, {4, 0}, {3, 1}, {8, 1}, {6, 2}, {5, 3}};
-constexpr Guess<float> kFractions[] = {{0.3f, 0}, {0.5f, 1}, {0.15f, 1}, {0.7f, 2}};
+constexpr Guess<int> kSeedSpacings[] = {{2, 0}, {4, 0}, {3, 1}, {8, 1}, {6, 2}, {5, 3}};
+constexpr Guess<float> kSeedFractions[] = {{0.3f, 0}, {0.5f, 1}, {0.15f, 1}, {0.7f, 2}};
 constexpr Guess<Reconstruct> kGridReconstructors[] = {{Reconstruct::multilinear, 0},
                                                       {Reconstruct::cubic, 0},
                                                       {Reconstruct::guided, 1},
@@ -56,12 +56,12 @@ class Seeder {
   }
 
   std::vector<Schedule> seeds() {
-    for (const auto [spacing, delay] : kSpacings) {
+    for (const auto [spacing, delay] : kSeedSpacings) {
       for (const auto [reconstruct, further] : kGridReconstructors)
         add_stage_grids(delay + further, spacing, reconstruct);
       add_kernel_grids(delay + (spacing > 3 ? 2 : 0), spacing);
     }
-    for (const auto [fraction, delay] : kFractions) add_fractions(delay, fraction);
+    for (const auto [fraction, delay] : kSeedFractions) add_fractions(delay, fraction);
     add_each_and_all(2, stages_, {.channels = 1});
 
     std::vector<Schedule> ordered;

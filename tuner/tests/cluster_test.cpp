@@ -41,7 +41,7 @@ class ScriptedRanks final : public Messenger {
 
   std::optional<Letter> poll() override {
     if (inbox_.empty()) return std::nullopt;
-    const Letter letter = inbox_.front();
+    Letter letter = inbox_.front();
     inbox_.pop_front();
     return letter;
   }
