@@ -20,7 +20,9 @@ std::size_t start_of_loop_pragmas(llvm::StringRef file, std::size_t loop) {
   const llvm::StringRef before = file.take_front(loop).rtrim();
   llvm::StringRef line = before.substr(before.rfind('\n') + 1).ltrim();
   const std::size_t start = before.size() - line.size();
-  if (!line.consume_front("#") || !(line = line.ltrim()).consume_front("pragma")) return loop;
+  if (!line.consume_front("#")) return loop;
+  line = line.ltrim();
+  if (!line.consume_front("pragma")) return loop;
   for (const char* hint : {"unroll", "nounroll", "clang loop", "GCC unroll", "GCC ivdep", "omp "})
     if (line.ltrim().starts_with(hint)) return start_of_loop_pragmas(file, start);
   return loop;
