@@ -76,13 +76,15 @@ class Campaign {
     fs::remove(headers);
 
     std::cout << passed << " of " << count << " pipelines passed, from seed " << first_seed << "\n";
-    bool is_vacuous = false;
-    for (const auto& [description, number] : tally_) {
+    for (const auto& [description, number] : tally_)
       std::cout << std::setw(8) << number << " " << description << "\n";
-      is_vacuous |= number == 0 && description.find("fell back") == description.npos;
+    bool is_vacuous = false;
+    for (const char* needed : {"stages vectorised", "stages perforated", "stages on demand",
+                               "stages changed by proofs", "runs of a lowered stage"}) {
+      if (count < kEnoughToTestAll || tally_[needed] > 0) continue;
+      std::cerr << "failed: there were no " << needed << "\n";
+      is_vacuous = true;
     }
-    is_vacuous &= count >= kEnoughToTestAll;
-    if (is_vacuous) std::cerr << "failed: something above was never tested\n";
     return passed == count && !is_vacuous;
   }
 
