@@ -14,8 +14,7 @@ namespace perforate::tuner {
 namespace {
 
 constexpr double kHopefulCompile = 0.5;
-// Whoever pressed Ctrl-C is waiting.
-constexpr double kEstimatesSeconds = 3;
+
 constexpr std::string_view kTraining = "training";
 constexpr std::string_view kTest = "test";
 
@@ -142,7 +141,8 @@ void FinalPhase::test() {
   results_.test_images = set.images;
 }
 
-void FinalPhase::fall_back_on_estimates() {
+void FinalPhase::fall_back_on_estimates(double seconds) {
+  finalists_.clear();
   const TrainingSet& set = bench_.set;
   results_.estimated = true;
   results_.train_images = static_cast<int>(set.subjects.size());
@@ -156,7 +156,7 @@ void FinalPhase::fall_back_on_estimates() {
     finalists_.push_back({std::move(variant), figures, std::nullopt});
   };
   add(bench_.groundwork.exact, search_.trials()[0], 1);
-  const double enough = std::min(now() + kEstimatesSeconds, bench_.report_deadline);
+  const double enough = std::min(now() + seconds, bench_.report_deadline);
   for (const int index : search_.leaders()) {
     if (finalists_.size() > 1 && now() > enough) break;
     const Trial& trial = search_.trials()[index];
@@ -164,8 +164,8 @@ void FinalPhase::fall_back_on_estimates() {
   }
 }
 
-Results FinalPhase::results() {
-  if (finalists_.empty()) fall_back_on_estimates();
+Results FinalPhase::results(double seconds) {
+  if (finalists_.empty() || results_.estimated) fall_back_on_estimates(seconds);
   Results results = results_;
   const BuildOptions& build = bench_.build;
   const TuneOptions& options = bench_.options;

@@ -13,8 +13,9 @@ class FinalPhase {
 
   void run();
 
-  // The results as far as run() came; the search's estimates if that was not far enough.
-  Results results();
+  // The results as far as run() came. If that was not far enough, the search's estimates, for as
+  // many of its leaders as can be emitted in `seconds`.
+  Results results(double seconds);
 
  private:
   std::vector<Finalist> build();
@@ -23,7 +24,7 @@ class FinalPhase {
                      int most_rounds, double deadline);
   void train(std::vector<Finalist> finalists);
   void test();
-  void fall_back_on_estimates();
+  void fall_back_on_estimates(double seconds);
 
   Workbench& bench_;
   SearchPhase& search_;

@@ -17,6 +17,10 @@
 namespace perforate::tuner {
 namespace {
 
+// Whoever pressed Ctrl-C is waiting, and mpirun kills its ranks a second later.
+constexpr double kEstimatesSeconds = 3;
+constexpr double kHastySeconds = 0.3;
+
 // Makes the references too: a stored search decides their crops, and they whether it still holds.
 SearchId resume_or_begin(Workbench& bench, Store& store) {
   const TuneOptions& options = bench.options;
@@ -56,8 +60,9 @@ void lead(const BuildOptions& build, const TuneOptions& options, double start, C
     finals.run();
   } catch (const Interrupted&) {
     show_progress("interrupted; writing the frontier so far");
+    if (cluster != nullptr) write_results(options.out, finals.results(kHastySeconds));
   }
-  const Results results = finals.results();
+  const Results results = finals.results(kEstimatesSeconds);
   bar.reset();
   publish(results, options);
   throw_if_interrupted();
