@@ -31,3 +31,5 @@ add_fuzzer(schedule
   PARSERS transforms/legality.cpp transforms/schedule_reader.cpp transforms/schedule_writer.cpp
           transforms/text_file.cpp
   LIBRARIES Perforate::runtime fmt::fmt tomlplusplus::tomlplusplus)
+add_fuzzer(rule
+  PARSERS tuner/evaluation/compiler_inputs.cpp tuner/system/files.cpp tuner/system/janitor.cpp)
