@@ -48,7 +48,7 @@ def tune(perforate: Path, pipeline: str, space: str, budget: float, folder: Path
 
     (folder / RECORD).unlink(missing_ok=True)
     command = [str(perforate), source, "--train", "images/train", "--test", "images/test"]
-    command += ["--space", space, "--budget", f"{budget:g}", "--out", str(folder)]
+    command += ["--space", space, "--budget", f"{budget:g}", "--out", str(folder), "--fresh"]
     print("$", *command, file=sys.stderr)
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as tuner:
         peak_bytes = wait_for_peak_bytes(tuner)
