@@ -4,6 +4,7 @@
 #include <clang/Frontend/FrontendAction.h>
 #include <clang/Tooling/Tooling.h>
 
+#include <cstdlib>
 #include <exception>
 #include <fstream>
 
@@ -168,6 +169,8 @@ Pipeline parse(const ParseOptions& options) {
                                       "-Qunused-arguments",
                                       "-resource-dir",
                                       PERFORATE_CLANG_RESOURCE_DIR};
+  if (const char* plain = std::getenv("NO_COLOR"); plain != nullptr && *plain != '\0')
+    command.emplace_back("-fno-color-diagnostics");
   llvm::append_range(command, runtime_flags(options.runtime_include));
   llvm::append_range(command, without_inputs(options.flags));
   command.insert(command.end(), {"-x", "c++", file.starts_with('-') ? "./" + file : file});

@@ -144,7 +144,10 @@ TEST_F(Command, OffersNoVariantThatFailsAtAnAwkwardSizeAndWarnsOfUnrepeatableOut
   const std::string source = pipeline(R"(
 void moody(const pf::Image<float>& in, pf::Image<float>& out) {
   for (auto [x, y] : pf::each(out, "lift"))
-    for (int c : pf::channels(out)) out(x, y, c) = in(x, y, c) / 2 + 0.25f;
+    for (int c : pf::channels(out)) {
+      out(x, y, c) = 0.25f;
+      for (int i = 0; i < 200; ++i) out(x, y, c) += in.clamped(x + i % 7, y, c) / 400;
+    }
   for (int i = 0; in.width() == 63 && i < 3 * 63 * in.height(); ++i)
     if (out(i % 63, i / 63 / 3, i / 63 % 3) == 0) std::abort();
   out(0, 1, 0) = static_cast<float>(std::rand()) / RAND_MAX;  // outside an image of one row

@@ -4,6 +4,7 @@
 #include "tuner/store/database.hpp"
 #include "tuner/store/ingredients.hpp"
 #include "tuner/tests/command.hpp"
+#include "tuner/tuning/final_phase.hpp"
 
 namespace perforate::tuner {
 namespace {
@@ -91,6 +92,35 @@ TEST_F(Survival, ASearchResumesAfterKillAndCtrlCUnlessItIsStale) {
   save_picture("train/b.png", sample_picture(61, 47, 3).view());
   EXPECT_THAT(execute(tuning({}, {"--generations", "0"})),
               AllOf(ends(0, "since the training images changed"), Not(ends(0, "Resuming"))));
+}
+
+TEST_F(Survival, ARunWithNoTimeForTheSearchableVariantStoresItsSeeds) {
+  BuildOptions build;
+  build.parse = {"pipeline.cpp", PERFORATE_SOURCE_DIR "/runtime/include", {}, {}};
+  build.worker_program = fs::path(PERFORATE_PROGRAM).replace_filename("perforate-worker");
+  TuneOptions options;
+  options.train = "train";
+  options.budget = 900;
+  options.search.population = 1;
+  options.search.generations = 1;
+  Workbench bench(build, options, now());
+  bench.groundwork = bench.builder.build_groundwork(kNever, 0);
+  ASSERT_FALSE(bench.groundwork.searchable);
+  bench.make_references(std::nullopt);
+
+  Store store("tuning.db");
+  const SearchId id = store.begin_search({});
+  SearchPhase search(bench, store, id, nullptr);
+  FinalPhase finals(bench, search);
+  search.run();
+  finals.run();
+  const Results results = finals.results(0);
+  ASSERT_EQ(results.evaluations.size(), 2);
+  const std::vector<Trial> trials = store.trials(id, bench.compiler.loops());
+  ASSERT_EQ(trials.size(), 2);
+  EXPECT_TRUE(trials[1].confirmed());
+  EXPECT_GT(trials[1].error, 0);
+  EXPECT_EQ(trials[1].error, results.evaluations[1].error);
 }
 
 TEST_F(Survival, EveryIngredientShowsInTheKey) {

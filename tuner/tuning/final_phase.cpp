@@ -6,7 +6,6 @@
 
 #include "tuner/evaluation/awkward_sizes.hpp"
 #include "tuner/report/gathering.hpp"
-#include "tuner/search/seeds.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/log.hpp"
 
@@ -28,6 +27,8 @@ void FinalPhase::run() {
     warn("the budget ran out before the emitted files were measured");
     return;
   }
+  for (const Finalist& finalist : finalists_)
+    search_.learn(finalist.variant.schedule, finalist.train);
   if (!bench_.test.empty()) test();
   for (const Finalist& finalist : finalists_) {
     if (finalist.failure().empty()) continue;
@@ -35,8 +36,6 @@ void FinalPhase::run() {
     warn(fmt::format("leaving out \"{}\", which {}{}", summary(schedule, bench_.compiler.loops()),
                      finalist.failure(),
                      finalist.variant.module ? "" : ":\n" + finalist.variant.failure));
-    // A test image may be gone from the next run.
-    if (!finalist.train.failure.empty()) search_.disqualify(schedule, finalist.train.failure);
   }
 }
 
@@ -51,10 +50,10 @@ std::vector<Finalist> FinalPhase::build() {
   // the deadline cuts off the least valuable finalists.
   bench_.rates.compile_seconds *= kHopefulCompile;
   plan_ = search_.plan_for(chosen, left);
-  if (!bench_.groundwork.searchable && chosen.empty()) {
-    schedules = seed_schedules(bench_.space, bench_.profile());
-    const std::vector<double> costs(std::min(schedules.size(), kMostFinalists) + 1,
-                                    bench_.set.exact_cost);
+  if (!bench_.groundwork.searchable) {
+    std::ranges::move(search_.untried(kMostFinalists - schedules.size()),
+                      std::back_inserter(schedules));
+    const std::vector<double> costs(schedules.size() + 1, bench_.set.exact_cost);
     plan_ = plan_time(bench_.rates, costs, bench_.train, bench_.test, left);
   }
   if (plan_.finalists < chosen.size())

@@ -19,6 +19,7 @@ constexpr double kExtraRoundsShare = 0.04;
 // A job may run over by this share of the last phases' time, rather than be wasted.
 constexpr double kGraceShare = 0.05;
 constexpr double kReviewSeconds = 0.25;
+constexpr double kListingSecondsPerPlan = 1.5e-6;  // in evaluations.csv
 // Without --max-error, progress shows the fastest within this share of the largest useful error.
 constexpr double kBarelyVisible = 1.0 / 15;
 
@@ -45,6 +46,12 @@ TimePlan SearchPhase::plan_for(const std::vector<int>& leaders, double allowance
   return plan_time(bench_.rates, costs, bench_.train, bench_.test, allowance);
 }
 
+// A cluster may try a million schedules.
+double SearchPhase::listing_seconds() const {
+  return kListingSecondsPerPlan *
+         static_cast<double>(trials().size() * trials()[0].schedule.size());
+}
+
 // Shows how things stand, and returns when the search has to stop as they do.
 double SearchPhase::review(double allowance) {
   const TuneOptions& options = bench_.options;
@@ -61,7 +68,7 @@ double SearchPhase::review(double allowance) {
 
   const TimePlan plan = plan_for(chosen, allowance);
   const double extra = std::min(3 * plan.train_seconds, kExtraRoundsShare * options.budget);
-  return bench_.deadline - std::min(allowance, plan.seconds() + extra);
+  return bench_.deadline - listing_seconds() - std::min(allowance, plan.seconds() + extra);
 }
 
 void SearchPhase::run() {
@@ -89,17 +96,37 @@ void SearchPhase::run() {
   const double seconds = now() - start;
   journal_.record_effort(seconds, seconds - evaluator.waited_seconds());
   if (cluster_ != nullptr) cluster_->stop();
+  bench_.deadline -= listing_seconds();
+  bench_.report_deadline -= listing_seconds();
   note(fmt::format("Tried {} schedules in {:.0f} s{}{}.", search_.tried() - tried_before, seconds,
                    cluster_ != nullptr ? fmt::format(" with {} ranks", cluster_->ranks()) : "",
                    search_.exhausted() ? ", and found no others" : ""));
 }
 
-void SearchPhase::disqualify(const Schedule& schedule, const std::string& failure) {
+std::vector<Schedule> SearchPhase::untried(std::size_t count) {
+  std::vector<Schedule> schedules;
+  for (std::optional<Job> job; schedules.size() < count && (job = search_.next());)
+    if (job->depth == Depth::screen && job->trial != 0) schedules.push_back(job->schedule);
+  return schedules;
+}
+
+void SearchPhase::learn(const Schedule& schedule, const Figures& figures) {
   const auto trial = std::ranges::find(trials(), schedule, &Trial::schedule);
   if (trial == trials().end()) return;
-  const Job job = {static_cast<int>(trial - trials().begin()), schedule, Depth::timing};
-  search_.record(job, {failure});
-  journal_.record(trials(), job, {failure});
+  const bool failed = !figures.failure.empty();
+  const double cost = failed ? 0 : 1 / figures.speedup_over_exact;
+  const Measurement measurement = {figures.failure, cost, cost, figures.error, figures.error_worst};
+  const auto record = [&](Depth depth) {
+    const Job job = {static_cast<int>(trial - trials().begin()), schedule, depth};
+    search_.record(job, measurement);
+    journal_.record(trials(), job, measurement);
+  };
+  if (!trial->screened && trial->failure.empty()) {
+    record(Depth::screen);
+    if (!failed) record(Depth::full);
+  } else if (failed) {
+    record(Depth::timing);
+  }
 }
 
 }  // namespace perforate::tuner

@@ -25,11 +25,16 @@ class SearchPhase {
   std::vector<int> leaders() const;
   TimePlan plan_for(const std::vector<int>& leaders, double allowance) const;
 
-  // Keeps a schedule whose emitted file failed from being a finalist again.
-  void disqualify(const Schedule& schedule, const std::string& failure);
+  // The next ones that the search would try, for a run that cannot search.
+  std::vector<Schedule> untried(std::size_t count);
+
+  // An emitted file's failure keeps its schedule from being a finalist again, and its figures
+  // stand in for the search's where there are none.
+  void learn(const Schedule& schedule, const Figures& figures);
 
  private:
   double review(double allowance);
+  double listing_seconds() const;
 
   Workbench& bench_;
   Cluster* cluster_;

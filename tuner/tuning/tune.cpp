@@ -35,19 +35,19 @@ SearchId resume_or_begin(Workbench& bench, Store& store) {
                              bench.set.selection, bench.set.digest});
 }
 
-void publish(const Results& results, const TuneOptions& options) {
+void publish(const Results& results, const TuneOptions& options, int screen_width) {
   for (const std::string& doubt : doubts_about(results, options.max_error)) warn(doubt);
   // First, in case the disk is full.
-  fmt::print("{}", frontier_table(results, terminal_width(STDOUT_FILENO)));
+  fmt::print("{}", frontier_table(results, screen_width));
   std::fflush(stdout);
   write_results(options.out, results);
   fmt::print("{}", next_steps(results, options.fresh));
 }
 
 void lead(const BuildOptions& build, const TuneOptions& options, double start, Cluster* cluster) {
-  std::optional<ProgressBar> bar(std::in_place, start, start + options.budget);
-  show_progress("reading the pipeline");
   Workbench bench(build, options, start);
+  // Not before, or it would run into Clang's diagnostics.
+  std::optional<ProgressBar> bar(std::in_place, start, start + options.budget);
   prepare_output_folder(options.out, bench.compiler.source_files());
   const FolderLock lock(options.out);
   const std::unique_ptr<Store> store = open_store(options.out / "tuning.db", options.fresh);
@@ -64,7 +64,8 @@ void lead(const BuildOptions& build, const TuneOptions& options, double start, C
   }
   const Results results = finals.results(kEstimatesSeconds);
   bar.reset();
-  publish(results, options);
+  // mpirun gives its ranks a terminal, wherever its own output goes.
+  publish(results, options, cluster != nullptr ? 0 : terminal_width(STDOUT_FILENO));
   throw_if_interrupted();
 }
 

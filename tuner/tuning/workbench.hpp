@@ -24,8 +24,8 @@ struct Workbench {
   const BuildOptions build;
   const TuneOptions& options;
   const double start;
-  const double report_deadline;  // the rest of the budget is for writing the results
-  double deadline;               // for all that comes before the report's pictures
+  double report_deadline;  // the rest of the budget is for writing the results
+  double deadline;         // for all that comes before the report's pictures
   const std::vector<ImageFile> train;
   const std::vector<ImageFile> test;
   const transforms::Compiler compiler;
