@@ -5,7 +5,7 @@
 
 namespace pf = perforate;
 
-void oil_paint(const pf::Image<float>& in, pf::Image<float>& out, int radius = 16) {
+void oil_paint(const pf::Image<float>& in, pf::Image<float>& out, int radius = 20) {
   constexpr int kLevels = 12;
   for (auto [x, y] : pf::each(out, "paint")) {
     int count[kLevels] = {};
