@@ -218,6 +218,36 @@ TEST_F(Command, StagesSaysWhatALoopMayTakeOrWhyNot) {
               ends(0, "stays exact", "pipeline.cpp:9"));
 }
 
+TEST_F(Command, RescalingIsOfferedOnlyForIntegerCounters) {
+  const auto stages = [](const std::string& counter) {
+    return perforate({"stages", pipeline(R"(
+void ramp(const pf::Image<float>& in, pf::Image<float>& out) {
+  for (auto [x, y] : pf::each(out, "ramp")) {
+    float sum = 0;
+    for ()" + counter + R"( i : pf::each(pf::range(1, 6), "taps")) sum += i / 2 * in(x, y, 0);
+    out(x, y, 0) = sum;
+  }
+})")});
+  };
+  EXPECT_THAT(stages("int"), ends(0, "rescale"));
+  EXPECT_THAT(stages("float"), AllOf(ends(0, "taps"), testing::Not(ends(0, "rescale"))));
+}
+
+TEST_F(Command, DesignatedArrayElementsKeepTheirPlaces) {
+  const std::string source = pipeline(R"(
+void pick(const pf::Image<float>& in, pf::Image<float>& out) {
+  for (auto [x, y] : pf::each(out, "pick")) {
+    float values[3] = {[2] = in(x, y, 0)};
+    for (int i : pf::radius(1)) values[1] += in.clamped(x + i, y, 1);
+    out(x, y, 0) = values[2];
+  }
+})");
+  replace_file("exact.toml", "format = 1\n");
+  ASSERT_THAT(perforate({"run", source, "--schedule", "exact.toml", "train/b.png", "out.png"}),
+              ends(0, ""));
+  EXPECT_EQ(load_picture("out.png").row(3, 0)[5], sample_picture(61, 47, 2).row(3, 0)[5]);
+}
+
 TEST_F(Command, UsageMistakesEndWithStatusTwo) {
   EXPECT_THAT(perforate({}), ends(2, "--train"));
   EXPECT_THAT(perforate({"p.cpp"}), ends(2, "--train"));
