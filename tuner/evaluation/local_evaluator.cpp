@@ -13,12 +13,6 @@ constexpr double kScreenShare = 0.2;  // of all the pixels
 constexpr Effort kEffort = {.repeats = 3, .enough_seconds = 0.001, .long_call_seconds = 0.004};
 constexpr int kYardstickAttempts = 3;
 
-double pixels_of(std::span<const Subject> subjects) {
-  double pixels = 0;
-  for (const Subject& subject : subjects) pixels += subject.pixels();
-  return pixels;
-}
-
 }  // namespace
 
 LocalEvaluator::LocalEvaluator(Worker& worker, Workload workload)

@@ -177,12 +177,6 @@ class SetBuilder {
 
 }  // namespace
 
-double TrainingSet::pixels() const {
-  double sum = 0;
-  for (const Subject& subject : subjects) sum += subject.pixels();
-  return sum;
-}
-
 double TrainingSet::as_written_seconds_per_pixel() const {
   double sum = 0;
   for (const Subject& subject : subjects) sum += subject.as_written_seconds;

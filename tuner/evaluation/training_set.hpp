@@ -30,7 +30,7 @@ struct TrainingSet {
   std::string digest;
 
   bool is_repeatable() const { return unrepeatability < 1e-6; }
-  double pixels() const;
+  double pixels() const { return pixels_of(subjects); }
   double as_written_seconds_per_pixel() const;
 };
 

@@ -1,6 +1,7 @@
 // What schedules are measured on. Its modules and pictures are files in a worker's scratch folder.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "tuner/evaluation/toolchain.hpp"
@@ -19,6 +20,12 @@ struct Subject {
   // Generous, because a busy machine must not turn a good schedule into a failure.
   double patience() const { return 2 + 10 * as_written_seconds; }
 };
+
+inline double pixels_of(std::span<const Subject> subjects) {
+  double pixels = 0;
+  for (const Subject& subject : subjects) pixels += subject.pixels();
+  return pixels;
+}
 
 struct Workload {
   ModuleId searchable = 0;

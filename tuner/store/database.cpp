@@ -14,6 +14,10 @@ constexpr int kPatienceMilliseconds = 10'000;
 
 }  // namespace
 
+UnreadableDatabase::UnreadableDatabase(const std::filesystem::path& file, const std::string& cause)
+    : UserError(fmt::format("cannot read {}: {}; --fresh sets it aside and starts over",
+                            file.string(), cause)) {}
+
 Database::Rows::Rows(const Database& database, sqlite3_stmt* statement)
     : database_(database), statement_(statement, sqlite3_reset) {}
 
@@ -83,9 +87,7 @@ void Database::check(int status) const {
   if (status == SQLITE_OK) return;
   const int system_failure = errno;
   std::string cause = sqlite3_errmsg(connection_.get());
-  if (status == SQLITE_NOTADB || status == SQLITE_CORRUPT)
-    throw UnreadableDatabase(fmt::format(
-        "cannot read {}: {}; --fresh sets it aside and starts over", file_.string(), cause));
+  if (status == SQLITE_NOTADB || status == SQLITE_CORRUPT) throw UnreadableDatabase(file_, cause);
   if (status == SQLITE_FULL)
     cause = "the disk is full";
   else if ((status == SQLITE_IOERR || status == SQLITE_CANTOPEN) && system_failure != 0)

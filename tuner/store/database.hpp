@@ -18,7 +18,7 @@ namespace perforate::tuner {
 
 // The file holds something other than what we can read, as opposed to being out of reach.
 struct UnreadableDatabase : UserError {
-  using UserError::UserError;
+  UnreadableDatabase(const std::filesystem::path& file, const std::string& cause);
 };
 
 class Database {

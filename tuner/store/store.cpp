@@ -70,8 +70,7 @@ std::int64_t only_value(Database& database, const std::string& sql) {
 }
 
 [[noreturn]] void refuse(const Database& database, const std::string& cause) {
-  throw UnreadableDatabase(fmt::format("cannot read {}: {}; --fresh sets it aside and starts over",
-                                       database.file().string(), cause));
+  throw UnreadableDatabase(database.file(), cause);
 }
 
 }  // namespace

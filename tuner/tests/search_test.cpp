@@ -174,10 +174,10 @@ TEST(Doubts, NameNoiseAndTestErrorsFarAboveTheTrainingErrors) {
   results.frontier[1].name = "v01";
   results.frontier[1].train.error = 1;
   results.frontier[1].test.emplace().error = 1.3;
-  EXPECT_THAT(doubts_about(results, std::nullopt), ElementsAre());
+  EXPECT_THAT(doubts_about(results), ElementsAre());
   results.frontier[1].test->error = 2.5;
   results.noise.between_timings = 0.2;
-  EXPECT_THAT(doubts_about(results, std::nullopt),
+  EXPECT_THAT(doubts_about(results),
               ElementsAre(HasSubstr("differ by 20%"), HasSubstr("v01: 2.5 against 1")));
 }
 

@@ -31,7 +31,8 @@ std::optional<std::string> doubt_about_test_errors(const Results& results, doubl
 
 }  // namespace
 
-std::vector<std::string> doubts_about(const Results& results, std::optional<double> max_error) {
+std::vector<std::string> doubts_about(const Results& results) {
+  const std::optional<double> max_error = results.subject.max_error;
   const double negligible = kNegligible * info(results.metric).largest_useful_error;
   std::vector<std::string> doubts;
   if (results.noise.between_timings > kNoisy)

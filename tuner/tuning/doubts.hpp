@@ -6,6 +6,6 @@
 namespace perforate::tuner {
 
 // Each is worded to follow "warning:".
-std::vector<std::string> doubts_about(const Results& results, std::optional<double> max_error);
+std::vector<std::string> doubts_about(const Results& results);
 
 }  // namespace perforate::tuner

@@ -36,7 +36,7 @@ SearchId resume_or_begin(Workbench& bench, Store& store) {
 }
 
 void publish(const Results& results, const TuneOptions& options, int screen_width) {
-  for (const std::string& doubt : doubts_about(results, options.max_error)) warn(doubt);
+  for (const std::string& doubt : doubts_about(results)) warn(doubt);
   // First, in case the disk is full.
   fmt::print("{}", frontier_table(results, screen_width));
   std::fflush(stdout);
