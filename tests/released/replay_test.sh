@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# replay_test.sh RELEASE COMPILER [FLAGS...]: builds a release's variants with today's runtime,
+# without a warning, and compares what they compute with what was recorded.
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+release=$here/$1
+shift
+
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+"$@" -std=c++20 -Wall -Wextra -Werror -I "$here/../../runtime/include" \
+  "$here/replay.cpp" "$release"/variants/*.cpp -ltbb -o "$work/replay"
+"$work/replay" "$release/results.txt"
