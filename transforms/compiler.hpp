@@ -41,9 +41,9 @@ class Compiler {
   Variant emit(const Schedule& schedule, const EmitOptions& options = {}) const;
 
   // One variant that takes its schedule as data, so that a search compiles once. It defines
-  //   extern "C" perforate::lowered::Plan perforate_plans[];  // one per element of loops()
+  //   extern "C" perforate::engine::Plan perforate_plans[];  // one per element of loops()
   // and, given plans within the `searchable` choices, computes what emit() would for them. It
-  // reports to `perforate_observer` (lowered/observed.hpp) when that is set.
+  // reports to `perforate_observer` (stage/observed.hpp) when that is set.
   std::string emit_searchable(const EmitOptions& options = {}) const;
 
  private:

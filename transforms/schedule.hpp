@@ -8,14 +8,14 @@
 #include <vector>
 
 #include "frontend/options.hpp"
-#include "perforate/lowered/plan.hpp"
+#include "perforate/plan.hpp"
 
 namespace perforate::transforms {
 
-using lowered::Dither;
-using lowered::Plan;
-using lowered::Reconstruct;
-using lowered::Sample;
+using engine::Dither;
+using engine::Plan;
+using engine::Reconstruct;
+using engine::Sample;
 
 inline constexpr int kScheduleFormat = 1;
 

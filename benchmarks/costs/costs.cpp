@@ -9,17 +9,17 @@
 #include <string>
 #include <vector>
 
-#include "perforate/lowered/guided.hpp"
-#include "perforate/lowered/irregular/adaptive.hpp"
-#include "perforate/lowered/irregular/fill.hpp"
-#include "perforate/lowered/irregular/importance.hpp"
-#include "perforate/lowered/pixel_ops.hpp"
+#include "perforate/reconstructors/fill.hpp"
+#include "perforate/reconstructors/guided.hpp"
+#include "perforate/samplers/adaptive.hpp"
+#include "perforate/samplers/importance.hpp"
+#include "perforate/stage/pixel_ops.hpp"
 
 namespace {
 
-using namespace perforate::lowered;
-using irregular::Scratch;
+using namespace perforate::engine;
 using perforate::detail::ceil_div;
+using planes::Scratch;
 
 struct Cost {
   std::string name;
@@ -39,7 +39,7 @@ Scratch<float> make_picture(int width, int height) {
   std::uniform_real_distribution<float> grain(-1, 1);
   for (int y = 0; y < height; ++y)
     for (int x = 0; x < width; ++x) {
-      const float wave = math::sin(float(x) / 70) * math::cos(float(y) / 50);
+      const float wave = std::sin(float(x) / 70) * std::cos(float(y) / 50);
       const float texture = (0.01F + 0.2F * std::max(wave, 0.0F)) * grain(random);
       for (int c = 0; c < 3; ++c) picture.row(y, c)[x] = 0.4F + 0.1F * float(c) * wave + texture;
     }

@@ -6,8 +6,8 @@
 #include <random>
 #include <vector>
 
-#include "perforate/lowered/tree_rows.hpp"
 #include "perforate/perforate.hpp"
+#include "perforate/reconstructors/tree.hpp"
 
 namespace perforate {
 namespace {
@@ -85,7 +85,7 @@ TYPED_TEST(EveryPixelType, BlendsToTheNearestLevel) {
   std::vector<T> out(count + 1);
   for (int denominator = 1; denominator <= 64; denominator *= 2)
     for (int p = 0; p <= denominator; ++p) {
-      lowered::tree_blend(&a[1], &b[1], p, denominator, &out[1], count);
+      engine::tree_blend(&a[1], &b[1], p, denominator, &out[1], count);
       for (int i = 1; i <= count; ++i)
         ASSERT_LE(error_of(out[i], {a[i], b[i]}, {denominator - p, p}), 0.5)
             << p << "/" << denominator;
@@ -98,10 +98,10 @@ TYPED_TEST(EveryPixelType, ExpandsAsItBlends) {
     for (int count = 64; count <= 320; count += 64) {
       const auto samples = random_pixels<T>(count / step + 128);
       std::vector<T> out(count), blended(count / step + 64);
-      lowered::tree_expand(samples.data(), step, out.data(), count);
+      engine::tree_expand(samples.data(), step, out.data(), count);
       for (int p = 0; p < step; ++p) {
-        lowered::tree_blend(&samples[0], &samples[1], p, step, blended.data(),
-                            detail::round_up(count / step, 64));
+        engine::tree_blend(&samples[0], &samples[1], p, step, blended.data(),
+                           detail::round_up(count / step, 64));
         for (int k = 0; k < count / step; ++k)
           ASSERT_TRUE(out[k * step + p] == blended[k]) << p << "/" << step << " at " << k;
       }
@@ -134,7 +134,7 @@ TEST(TreeBlend, HasNoBiasOverAllPairsOfBytes) {
   for (int i = 0; i < 1 << 16; ++i) a[i] = i, b[i] = i >> 8;
   for (int denominator = 2; denominator <= 64; denominator *= 2)
     for (int p = 1; p < denominator; ++p) {
-      lowered::tree_blend(a.data(), b.data(), p, denominator, out.data(), 1 << 16);
+      engine::tree_blend(a.data(), b.data(), p, denominator, out.data(), 1 << 16);
       int sum = 0, peak = 0;
       for (int i = 0; i < 1 << 16; ++i) {
         const int error = out[i] * denominator - a[i] * (denominator - p) - b[i] * p;
@@ -150,19 +150,19 @@ TEST(TreeBlend, SettlesTiesInPackedPixelsChannelByChannel) {
   constexpr int count = 1024;
   const auto a = random_pixels<Rgb565>(count), b = random_pixels<Rgb565>(count);
   std::vector<Rgb565> out(count);
-  lowered::tree_blend(a.data(), b.data(), 6, 8, out.data(), count);
+  engine::tree_blend(a.data(), b.data(), 6, 8, out.data(), count);
   for (const Field& field : fields_of<Rgb565>()) {
     std::vector<std::uint8_t> x(count), y(count);
     for (int i = 0; i < count; ++i) x[i] = field.get(a[i].bits), y[i] = field.get(b[i].bits);
-    lowered::tree_blend(x.data(), y.data(), 6, 8, x.data(), count);
+    engine::tree_blend(x.data(), y.data(), 6, 8, x.data(), count);
     for (int i = 0; i < count; ++i) ASSERT_EQ(field.get(out[i].bits), x[i]);
   }
 }
 
 TEST(TreeBlend, RefusesOtherSpacings) {
   std::uint8_t row[256] = {};
-  EXPECT_THROW(lowered::tree_blend(row, row, 1, 3, row, 64), std::invalid_argument);
-  EXPECT_THROW(lowered::tree_expand(row, 128, row + 192, 64), std::invalid_argument);
+  EXPECT_THROW(engine::tree_blend(row, row, 1, 3, row, 64), std::invalid_argument);
+  EXPECT_THROW(engine::tree_expand(row, 128, row + 192, 64), std::invalid_argument);
 }
 
 double mean_of(const Image<std::uint8_t>& image) {

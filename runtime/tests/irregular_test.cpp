@@ -4,16 +4,16 @@
 #include <functional>
 #include <vector>
 
-#include "perforate/lowered/guided.hpp"
-#include "perforate/lowered/irregular/adaptive.hpp"
-#include "perforate/lowered/irregular/fill.hpp"
-#include "perforate/lowered/irregular/importance.hpp"
+#include "perforate/reconstructors/fill.hpp"
+#include "perforate/reconstructors/guided.hpp"
+#include "perforate/samplers/adaptive.hpp"
+#include "perforate/samplers/importance.hpp"
 #include "test_planes.hpp"
 
 namespace perforate::testing {
 namespace {
 
-using namespace lowered;
+using namespace engine;
 using detail::ceil_div;
 using Pattern = std::function<float(int, int, int)>;
 

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "perforate/detail/plane.hpp"
 #include "perforate/image.hpp"
-#include "perforate/lowered/plane.hpp"
 
 namespace perforate::testing {
 
@@ -30,7 +30,7 @@ class TestPlane : public Image<T> {
   template <class Value>
   TestPlane(Size size, int channel_count, const Value& value)
       : Image<T>(size.width, size.height, channel_count) {
-    const lowered::Plane<T> all = plane();
+    const detail::Plane<T> all = plane();
     for (int y = 0; y < all.height; ++y)
       for (int c = 0; c < all.channels; ++c)
         for (int x = 0; x < all.pitch; ++x)
@@ -40,7 +40,7 @@ class TestPlane : public Image<T> {
   explicit TestPlane(Size size, int channel_count = 1)
       : TestPlane(size, channel_count, [](int, int, int) { return poison(); }) {}
 
-  lowered::Plane<T> plane() const {
+  detail::Plane<T> plane() const {
     const detail::Shape& shape = this->pixels().shape;
     return {this->pixels().row(0), this->width(), this->height(),
             this->channels(),      shape.pitch,   shape.row_stride};

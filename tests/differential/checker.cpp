@@ -5,8 +5,8 @@
 #include <cmath>
 #include <fstream>
 #include <iostream>
-#include <perforate/lowered/plan.hpp>
 #include <perforate/perforate.hpp>
+#include <perforate/plan.hpp>
 #include <set>
 #include <string>
 
@@ -24,7 +24,7 @@ namespace unproved { Entry run; }
 namespace threaded { Entry run; }
 namespace searchable { Entry run; }
 // clang-format on
-extern "C" perforate::lowered::Plan perforate_plans[];
+extern "C" perforate::engine::Plan perforate_plans[];
 
 namespace {
 

@@ -23,7 +23,7 @@ class Plans {
 
   // Whether the loop may skip iterations.
   bool skips(int loop) const;
-  // Whether it reports its time and samples; see lowered/observed.hpp.
+  // Whether it reports its time and samples; see stage/observed.hpp.
   bool observes(int loop) const;
 
   // C++ for a name of the runtime's, a plan, its step on an axis, and a range that follows it.

@@ -83,7 +83,7 @@ std::optional<Reason> Storage::stored_because(int loop, const Plan& plan) const 
   if (plan.channels > 0) return Reason{here, "the skipped channels are copied from the guide"};
   const Reconstruct method = plan.reconstruct;
   const std::string name = "reconstruct = \"" + std::string(name_of(method)) + "\"";
-  if (!lowered::is_separable(method)) return Reason{here, name + " works on whole images"};
+  if (!engine::is_separable(method)) return Reason{here, name + " works on whole images"};
   if (!stages_[loop].only_windows && (method == Reconstruct::tree || method == Reconstruct::none))
     return Reason{here, name + " works on whole rows, and the image is read at arbitrary places"};
   return std::nullopt;

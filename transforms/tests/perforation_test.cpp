@@ -4,7 +4,7 @@
 
 #include <thread>
 
-#include "perforate/lowered/merged_taps.hpp"
+#include "perforate/stage/merged_taps.hpp"
 #include "transforms/tests/modules.hpp"
 
 namespace perforate::testing {
@@ -167,7 +167,7 @@ TEST_F(Perforation, TwoThreadsGiveTheSameBitsAndSoDoSeveralCallers) {
 }
 
 TEST(MergedTaps, AHundredTapsAtSpacingTwoBecomeFiftyOne) {
-  lowered::MergedTaps<2> taps({{1, 2}});
+  engine::MergedTaps<2> taps({{1, 2}});
   for (int j = -50; j < 50; ++j) taps.add(0.01F, {{0, j}});
   EXPECT_EQ(taps.end() - taps.begin(), 51);
   float total = 0;

@@ -61,8 +61,7 @@ std::vector<Subject> prepare_awkward_sizes(Worker& worker, const AwkwardModules&
 
 std::optional<std::string> try_awkward_sizes(Worker& worker, ModuleId module,
                                              const std::vector<Subject>& awkward, Metric metric,
-                                             double deadline,
-                                             std::span<const lowered::Plan> plans) {
+                                             double deadline, std::span<const engine::Plan> plans) {
   for (const Subject& subject : awkward) {
     const Outcome outcome = worker.run({module, subject.picture, Use::score, metric, {}},
                                        std::min(deadline, now() + subject.patience()), plans);

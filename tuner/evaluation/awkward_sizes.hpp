@@ -21,6 +21,6 @@ std::vector<Subject> prepare_awkward_sizes(Worker& worker, const AwkwardModules&
 std::optional<std::string> try_awkward_sizes(Worker& worker, ModuleId module,
                                              const std::vector<Subject>& awkward, Metric metric,
                                              double deadline,
-                                             std::span<const lowered::Plan> plans = {});
+                                             std::span<const engine::Plan> plans = {});
 
 }  // namespace perforate::tuner

@@ -19,7 +19,7 @@ struct Header {
 
 }  // namespace
 
-Recorder::Recorder(const lowered::Observer*& slot, std::size_t loops, bool with_samples)
+Recorder::Recorder(const engine::Observer*& slot, std::size_t loops, bool with_samples)
     : slot_(slot), records_(loops), in_largest_run_(loops) {
   observer_.switch_to = [](int loop) { return listening->switch_to(loop); };
   if (with_samples) {

@@ -7,7 +7,7 @@
 #include <thread>
 #include <vector>
 
-#include "perforate/lowered/observer.hpp"
+#include "perforate/stage/observer.hpp"
 
 namespace perforate::tuner {
 
@@ -27,7 +27,7 @@ struct LoopRecord {
 // Occupies the module's `slot` while it lives. There can be only one at a time.
 class Recorder {
  public:
-  Recorder(const lowered::Observer*& slot, std::size_t loops, bool with_samples);
+  Recorder(const engine::Observer*& slot, std::size_t loops, bool with_samples);
   Recorder(const Recorder&) = delete;
   Recorder& operator=(const Recorder&) = delete;
   ~Recorder();
@@ -39,8 +39,8 @@ class Recorder {
   void begins(int loop, int width, int height);
   void computes(int loop, const int* xs, int count, int y);
 
-  const lowered::Observer*& slot_;
-  lowered::Observer observer_ = {};
+  const engine::Observer*& slot_;
+  engine::Observer observer_ = {};
   std::vector<LoopRecord> records_;
 
   // Only the caller's time counts: it takes its part of each stage, and waits for the others.

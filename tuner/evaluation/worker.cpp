@@ -30,7 +30,7 @@ void Worker::forget(PictureId picture) {
   std::filesystem::remove(result_file(scratch_, picture));
 }
 
-Outcome Worker::run(Request request, double deadline, std::span<const lowered::Plan> plans) {
+Outcome Worker::run(Request request, double deadline, std::span<const engine::Plan> plans) {
   if (!process_) process_.emplace(std::vector{program_.string(), scratch_.string()}, output_);
   request.plan_bytes = plans.size_bytes();
   process_->send(&request, sizeof request);

@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 
-#include "perforate/lowered/plan.hpp"
+#include "perforate/plan.hpp"
 #include "tuner/evaluation/protocol.hpp"
 #include "tuner/evaluation/recorder.hpp"
 #include "tuner/system/process.hpp"
@@ -37,7 +37,7 @@ class Worker {
   void forget(PictureId picture);
 
   // `plans` is the schedule for a searchable module.
-  Outcome run(Request request, double deadline, std::span<const lowered::Plan> plans = {});
+  Outcome run(Request request, double deadline, std::span<const engine::Plan> plans = {});
 
   // What Use::keep_as_output kept.
   Picture output(PictureId picture) const;

@@ -18,7 +18,7 @@
 #include <memory>
 #include <vector>
 
-#include "perforate/lowered/plan.hpp"
+#include "perforate/plan.hpp"
 #include "tuner/evaluation/module.hpp"
 #include "tuner/evaluation/protocol.hpp"
 #include "tuner/evaluation/recorder.hpp"
@@ -85,7 +85,7 @@ class Server {
     const PictureView input = map(input_file(scratch_, request.picture));
     Call call(module, input);
     if (request.watch != Watch::nothing)
-      return observe(request, call, plans.size() / sizeof(lowered::Plan));
+      return observe(request, call, plans.size() / sizeof(engine::Plan));
 
     const double first = call.timed();
     const PictureView output = call.output();
@@ -106,7 +106,7 @@ class Server {
  private:
   // Keeps the records of the quickest call, which was disturbed least.
   Reply observe(const Request& request, Call& call, std::size_t loops) {
-    auto* slot = static_cast<const lowered::Observer**>(
+    auto* slot = static_cast<const engine::Observer**>(
         dlsym(libraries_.at(request.module), kObserverSymbol));
     if (slot == nullptr) throw Failure("cannot be observed");
     std::vector<LoopRecord> records;

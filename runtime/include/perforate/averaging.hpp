@@ -9,13 +9,13 @@
 #include <cstring>
 #include <utility>
 
-#include "perforate/detail/pixel_vector.hpp"
 #include "perforate/detail/tree_table.hpp"
 #include "perforate/image.hpp"
+#include "perforate/pixel_vector.hpp"
 
 namespace perforate {
 
-namespace detail {
+namespace detail::inline PERFORATE_ISA {
 
 // Swaps the rounding directions of a tree that is run on it.
 template <class V>
@@ -44,12 +44,12 @@ void upsample_row(const T* closer, const T* farther, T* out, int count) {
   }
 }
 
-}  // namespace detail
+}  // namespace detail::inline PERFORATE_ISA
 
 // Doubles the width and height bilinearly, within 1/2 level. Pixel corners line up, as in
 // downsample2x, and edges repeat. `out` may be `in`.
 template <detail::Averageable T>
-void upsample2x(const Image<T>& in, Image<T>& out) {
+PERFORATE_PER_ISA void upsample2x(const Image<T>& in, Image<T>& out) {
   if (&in == &out) {
     Image<T> result;
     upsample2x(in, result);

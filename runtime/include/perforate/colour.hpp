@@ -21,7 +21,7 @@ struct Lab {
   float l, a, b;
 };
 
-namespace detail {
+namespace detail::inline PERFORATE_ISA {
 
 using lowered::math::parts::select;
 
@@ -38,43 +38,43 @@ using lowered::math::parts::select;
   return select(f > 6.0F / 29, f * f * f, (f - 4.0F / 29) * (108.0F / 841));
 }
 
-}  // namespace detail
+}  // namespace detail::inline PERFORATE_ISA
 
-[[gnu::always_inline]] inline float srgb_to_linear(float value) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline float srgb_to_linear(float value) {
   const float curved = detail::gamma_curve((value + 0.055F) * (1 / 1.055F), 2.4F);
   return detail::select(value > 0.04045F, curved, value * (1 / 12.92F));
 }
 
-[[gnu::always_inline]] inline float linear_to_srgb(float value) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline float linear_to_srgb(float value) {
   const float curved = 1.055F * (detail::gamma_curve(value, 1 / 2.4F) - 1) + 1;
   return detail::select(value > 0.0031308F, curved, value * 12.92F);
 }
 
-[[gnu::always_inline]] inline Rgb srgb_to_linear(float r, float g, float b) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline Rgb srgb_to_linear(float r, float g, float b) {
   return {srgb_to_linear(r), srgb_to_linear(g), srgb_to_linear(b)};
 }
 
-[[gnu::always_inline]] inline Rgb linear_to_srgb(float r, float g, float b) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline Rgb linear_to_srgb(float r, float g, float b) {
   return {linear_to_srgb(r), linear_to_srgb(g), linear_to_srgb(b)};
 }
 
-[[gnu::always_inline]] inline float luma(float r, float g, float b) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline float luma(float r, float g, float b) {
   return 0.299F * r + 0.587F * g + 0.114F * b;
 }
 
-[[gnu::always_inline]] inline Yuv rgb_to_yuv(float r, float g, float b) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline Yuv rgb_to_yuv(float r, float g, float b) {
   const float y = luma(r, g, b);
   return {y, (0.436F / 0.886F) * (b - y), (0.615F / 0.701F) * (r - y)};
 }
 
-[[gnu::always_inline]] inline Rgb yuv_to_rgb(float y, float u, float v) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline Rgb yuv_to_rgb(float y, float u, float v) {
   const float red = (0.701F / 0.615F) * v;
   const float blue = (0.886F / 0.436F) * u;
   return {y + red, y - (0.299F / 0.587F) * red - (0.114F / 0.587F) * blue, y + blue};
 }
 
 // Both matrices have the white point folded in, so their rows sum to 1.
-[[gnu::always_inline]] inline Lab rgb_to_lab(float r, float g, float b) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline Lab rgb_to_lab(float r, float g, float b) {
   const Rgb light = srgb_to_linear(r, g, b);
   const float x =
       detail::lab_curve(0.4339499F * light.r + 0.3762098F * light.g + 0.1898403F * light.b);
@@ -85,7 +85,7 @@ using lowered::math::parts::select;
   return {116 * y - 16, 500 * (x - y), 200 * (y - z)};
 }
 
-[[gnu::always_inline]] inline Rgb lab_to_rgb(float l, float a, float b) {
+PERFORATE_PER_ISA [[gnu::always_inline]] inline Rgb lab_to_rgb(float l, float a, float b) {
   const float lightness = (l + 16) * (1.0F / 116);
   const float x = detail::inverse_lab_curve(lightness + a * (1.0F / 500));
   const float y = detail::inverse_lab_curve(lightness);
@@ -95,7 +95,7 @@ using lowered::math::parts::select;
                         0.0528874F * x - 0.2040259F * y + 1.1511385F * z);
 }
 
-namespace detail {
+namespace detail::inline PERFORATE_ISA {
 
 // Converts the first `Count` channels and copies the others. Flattened, since a call per pixel
 // would not vectorise.
@@ -104,7 +104,7 @@ template <int Count, class T, class Convert>
   out.resize(in.width(), in.height(), in.channels());
   if (in.width() == 0 || in.height() == 0) return;
   if (in.channels() < Count)
-    throw std::invalid_argument("perforate: this colour conversion needs three channels");
+    detail::raise<std::invalid_argument>("perforate: this colour conversion needs three channels");
   for (int y = 0; y < in.height(); ++y) {
     for (int x = 0; x < in.width(); x += kRowQuantum) {
       T strip[3][kRowQuantum];
@@ -129,13 +129,13 @@ template <int Count, class T, class Convert>
 template <class T>
 concept Float = std::is_same_v<T, float>;
 
-}  // namespace detail
+}  // namespace detail::inline PERFORATE_ISA
 
 // Whole images. `out` is resized and may be `in`; alpha and any later channels are copied.
 // The two transfer curves also take grey images.
 
 template <detail::Float T>
-void srgb_to_linear(const Image<T>& in, Image<T>& out) {
+PERFORATE_PER_ISA void srgb_to_linear(const Image<T>& in, Image<T>& out) {
   if (in.channels() < 3)
     detail::convert_colours<1>(in, out, [](T grey) { return srgb_to_linear(grey); });
   else
@@ -143,7 +143,7 @@ void srgb_to_linear(const Image<T>& in, Image<T>& out) {
 }
 
 template <detail::Float T>
-void linear_to_srgb(const Image<T>& in, Image<T>& out) {
+PERFORATE_PER_ISA void linear_to_srgb(const Image<T>& in, Image<T>& out) {
   if (in.channels() < 3)
     detail::convert_colours<1>(in, out, [](T grey) { return linear_to_srgb(grey); });
   else
@@ -151,22 +151,22 @@ void linear_to_srgb(const Image<T>& in, Image<T>& out) {
 }
 
 template <detail::Float T>
-void rgb_to_yuv(const Image<T>& in, Image<T>& out) {
+PERFORATE_PER_ISA void rgb_to_yuv(const Image<T>& in, Image<T>& out) {
   detail::convert_colours<3>(in, out, [](T r, T g, T b) { return rgb_to_yuv(r, g, b); });
 }
 
 template <detail::Float T>
-void yuv_to_rgb(const Image<T>& in, Image<T>& out) {
+PERFORATE_PER_ISA void yuv_to_rgb(const Image<T>& in, Image<T>& out) {
   detail::convert_colours<3>(in, out, [](T y, T u, T v) { return yuv_to_rgb(y, u, v); });
 }
 
 template <detail::Float T>
-void rgb_to_lab(const Image<T>& in, Image<T>& out) {
+PERFORATE_PER_ISA void rgb_to_lab(const Image<T>& in, Image<T>& out) {
   detail::convert_colours<3>(in, out, [](T r, T g, T b) { return rgb_to_lab(r, g, b); });
 }
 
 template <detail::Float T>
-void lab_to_rgb(const Image<T>& in, Image<T>& out) {
+PERFORATE_PER_ISA void lab_to_rgb(const Image<T>& in, Image<T>& out) {
   detail::convert_colours<3>(in, out, [](T l, T a, T b) { return lab_to_rgb(l, a, b); });
 }
 

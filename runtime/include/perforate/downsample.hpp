@@ -5,13 +5,13 @@
 #include <type_traits>
 #include <utility>
 
+#include "perforate/detail/plane.hpp"
 #include "perforate/detail/simd.hpp"
 #include "perforate/image.hpp"
-#include "perforate/lowered/plane.hpp"
 
 namespace perforate {
 
-namespace detail {
+namespace detail::inline PERFORATE_ISA {
 
 // The taps lie around the corner that four input pixels share. Multiplied out they make a 4x4
 // block and four arms, two pixels wide; each of these is separable. Rows are filtered first, into
@@ -113,10 +113,6 @@ class Downsampler {
   Buffer<Real> sums_;
 };
 
-}  // namespace detail
-
-namespace lowered {
-
 // Rows first .. last - 1 of downsample2x. `out` has the halved extents and is apart from `in`.
 template <class T>
 void downsample_rows(Plane<const T> in, Plane<T> out, int first, int last) {
@@ -130,13 +126,13 @@ void downsample_rows(Plane<const T> in, Plane<T> out, int first, int last) {
     }
 }
 
-}  // namespace lowered
+}  // namespace detail::inline PERFORATE_ISA
 
 // `out` becomes ceil(w/2) x ceil(h/2), its pixel (x, y) centred on (2x + 1/2, 2y + 1/2) of `in`.
 // Edges repeat. `out` may be `in`.
 template <class T>
   requires(std::is_arithmetic_v<T> && !std::is_same_v<T, bool>)
-void downsample2x(const Image<T>& in, Image<T>& out) {
+PERFORATE_PER_ISA void downsample2x(const Image<T>& in, Image<T>& out) {
   if (&in == &out) {
     Image<T> result;
     downsample2x(in, result);
@@ -145,12 +141,12 @@ void downsample2x(const Image<T>& in, Image<T>& out) {
   }
   out.resize(detail::ceil_div(in.width(), 2), detail::ceil_div(in.height(), 2), in.channels());
   if (out.pixels().shape.empty()) return;
-  const auto plane = [](const Image<T>& image) -> lowered::Plane<T> {
+  const auto plane = [](const Image<T>& image) -> detail::Plane<T> {
     const detail::Shape& shape = image.pixels().shape;
     return {image.pixels().row(0), shape.width(), shape.rows,
             shape.channels,        shape.pitch,   shape.row_stride};
   };
-  lowered::downsample_rows<T>(plane(in), plane(out), 0, out.height());
+  detail::downsample_rows<T>(plane(in), plane(out), 0, out.height());
 }
 
 }  // namespace perforate

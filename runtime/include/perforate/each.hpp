@@ -13,24 +13,24 @@ namespace perforate {
 struct Range {
   struct Iterator {
     int value;
-    constexpr int operator*() const { return value; }
-    constexpr void operator++() { ++value; }
-    constexpr bool operator!=(Iterator end) const { return value < end.value; }
+    PERFORATE_PER_ISA constexpr int operator*() const { return value; }
+    PERFORATE_PER_ISA constexpr void operator++() { ++value; }
+    PERFORATE_PER_ISA constexpr bool operator!=(Iterator end) const { return value < end.value; }
   };
 
   int first = 0;
   int last = 0;
 
-  constexpr Iterator begin() const { return {first}; }
-  constexpr Iterator end() const { return {last}; }
-  constexpr int size() const { return last > first ? last - first : 0; }
+  PERFORATE_PER_ISA constexpr Iterator begin() const { return {first}; }
+  PERFORATE_PER_ISA constexpr Iterator end() const { return {last}; }
+  PERFORATE_PER_ISA constexpr int size() const { return last > first ? last - first : 0; }
 };
 
-constexpr Range range(int first, int last) { return {first, last}; }
-constexpr Range radius(int r) { return {-r, r + 1}; }
+PERFORATE_PER_ISA constexpr Range range(int first, int last) { return {first, last}; }
+PERFORATE_PER_ISA constexpr Range radius(int r) { return {-r, r + 1}; }
 
 template <class T, int N>
-Range channels(const Image<T, N>& image) {
+PERFORATE_PER_ISA Range channels(const Image<T, N>& image) {
   return {0, image.channels()};
 }
 
@@ -40,11 +40,11 @@ struct Point {
   int values[Axes];
 
   template <std::size_t Axis>
-  constexpr int get() const {
+  PERFORATE_PER_ISA constexpr int get() const {
     return values[Axis];
   }
-  constexpr int operator[](int axis) const { return values[axis]; }
-  constexpr operator int() const
+  PERFORATE_PER_ISA constexpr int operator[](int axis) const { return values[axis]; }
+  PERFORATE_PER_ISA constexpr operator int() const
     requires(Axes == 1)
   {
     return values[0];
@@ -60,19 +60,21 @@ struct Box {
     Box box;
     int at[Axes];
 
-    constexpr Point<Axes> operator*() const { return point(std::make_index_sequence<Axes>()); }
-    constexpr void operator++() { advance<0>(); }
-    constexpr bool operator!=(End) const { return more; }
+    PERFORATE_PER_ISA constexpr Point<Axes> operator*() const {
+      return point(std::make_index_sequence<Axes>());
+    }
+    PERFORATE_PER_ISA constexpr void operator++() { advance<0>(); }
+    PERFORATE_PER_ISA constexpr bool operator!=(End) const { return more; }
 
     // Member by member: copied whole, x and y would share one register in the loop.
     template <std::size_t... Axis>
-    constexpr Point<Axes> point(std::index_sequence<Axis...>) const {
+    PERFORATE_PER_ISA constexpr Point<Axes> point(std::index_sequence<Axis...>) const {
       return {{at[Axis]...}};
     }
 
     // Shaped so that compilers recover the nest of plain loops.
     template <int Axis>
-    constexpr void advance() {
+    PERFORATE_PER_ISA constexpr void advance() {
       if (__builtin_expect(++at[Axis] < box.ranges[Axis].last, 1)) return;
       at[Axis] = box.ranges[Axis].first;
       if constexpr (Axis + 1 < Axes)
@@ -86,7 +88,7 @@ struct Box {
 
   Range ranges[Axes];
 
-  constexpr Iterator begin() const {
+  PERFORATE_PER_ISA constexpr Iterator begin() const {
     Iterator first{*this, {}};
     for (int axis = 0; axis < Axes; ++axis) {
       first.at[axis] = ranges[axis].first;
@@ -94,7 +96,7 @@ struct Box {
     }
     return first;
   }
-  constexpr End end() const { return {}; }
+  PERFORATE_PER_ISA constexpr End end() const { return {}; }
 };
 
 // The loop of a stage. Its hints matter to variants alone.
@@ -102,28 +104,30 @@ template <int Axes>
 struct StageLoop : Box<Axes> {
   // The image that guides sampling and reconstruction, and supplies skipped channels.
   template <class T>
-  StageLoop guide(const Image<T, Axes + 1>&) const {
+  PERFORATE_PER_ISA StageLoop guide(const Image<T, Axes + 1>&) const {
     return *this;
   }
 
   // Where importance sampling should put its samples; the first channel counts.
   template <class T>
-  StageLoop importance(const Image<T, Axes + 1>&) const {
+  PERFORATE_PER_ISA StageLoop importance(const Image<T, Axes + 1>&) const {
     return *this;
   }
 };
 
 // A stage: every pixel of `image`.
 template <class T, int N>
-StageLoop<N - 1> each(const Image<T, N>& image, const char* /*name*/) {
-  StageLoop<N - 1> loop;
+PERFORATE_PER_ISA StageLoop<N - 1> each(const Image<T, N>& image, const char* /*name*/) {
+  StageLoop<N - 1> loop{};
   for (int axis = 0; axis < N - 1; ++axis) loop.ranges[axis] = {0, image.extent(axis)};
   return loop;
 }
 
 // Kernel loops.
-constexpr Range each(Range taps, const char* /*name*/) { return taps; }
-constexpr Box<2> each(Range fast, Range slow, const char* /*name*/) { return {{fast, slow}}; }
+PERFORATE_PER_ISA constexpr Range each(Range taps, const char* /*name*/) { return taps; }
+PERFORATE_PER_ISA constexpr Box<2> each(Range fast, Range slow, const char* /*name*/) {
+  return {{fast, slow}};
+}
 
 }  // namespace perforate
 

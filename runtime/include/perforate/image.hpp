@@ -19,16 +19,18 @@ namespace detail {
 // An access's first index, which remembers where the access was written.
 struct FirstIndex {
   template <class Number>
-  FirstIndex(Number index, const char* in_file = __builtin_FILE(), int on_line = __builtin_LINE())
+  PERFORATE_PER_ISA FirstIndex(Number index, const char* in_file = __builtin_FILE(),
+                               int on_line = __builtin_LINE())
       : value(static_cast<int>(index)), file(in_file), line(on_line) {}
-  operator int() const { return value; }
+  PERFORATE_PER_ISA operator int() const { return value; }
 
   int value;
   const char* file;
   int line;
 };
 
-inline void check_bounds(const FirstIndex& site, const int* at, const Shape& shape) {
+PERFORATE_PER_ISA inline void check_bounds(const FirstIndex& site, const int* at,
+                                           const Shape& shape) {
   bool inside = at[shape.axes] >= 0 && at[shape.axes] < shape.channels;
   const char* advice = inside ? "; read with clamped(...) to repeat the edge" : "";
   for (int axis = 0; axis < shape.axes; ++axis)
@@ -40,13 +42,15 @@ inline void check_bounds(const FirstIndex& site, const int* at, const Shape& sha
     index += std::to_string(at[axis]) + ", ";
     extents += std::to_string(shape.extent[axis]) + "x";
   }
-  throw std::out_of_range(std::string(site.file) + ":" + std::to_string(site.line) + ": (" + index +
-                          std::to_string(at[shape.axes]) + ") lies outside the " + extents +
-                          std::to_string(shape.channels) + " image" + advice);
+  detail::raise<std::out_of_range>((std::string(site.file) + ":" + std::to_string(site.line) +
+                                    ": (" + index + std::to_string(at[shape.axes]) +
+                                    ") lies outside the " + extents +
+                                    std::to_string(shape.channels) + " image" + advice)
+                                       .c_str());
 }
 #else
 using FirstIndex = int;
-inline void check_bounds(FirstIndex, const int*, const Shape&) {}
+PERFORATE_PER_ISA inline void check_bounds(FirstIndex, const int*, const Shape&) {}
 #endif
 
 // Asks for an image whose storage waits for its first stage. Only variants use it.
@@ -66,25 +70,28 @@ class Image {
   using value_type = T;
   static constexpr int dimensions = N;
 
-  Image() = default;
+  PERFORATE_PER_ISA Image() = default;
 
   template <class... Extents>
     requires detail::Indices<N, Extents...>
-  Image(Extents... extents) : pixels_(shape_of(extents...), detail::Origin::heap) {
+  PERFORATE_PER_ISA Image(Extents... extents)
+      : pixels_(shape_of(extents...), detail::Origin::heap) {
     pixels_.fill_with_zero();
   }
 
   template <class... Extents>
     requires detail::Indices<N, Extents...>
-  Image(detail::Lazy, Extents... extents) : pixels_(shape_of(extents...), detail::Origin::pool) {}
+  PERFORATE_PER_ISA Image(detail::Lazy, Extents... extents)
+      : pixels_(shape_of(extents...), detail::Origin::pool) {}
 
-  explicit Image(detail::Lazy) : pixels_({}, detail::Origin::pool) {}
+  PERFORATE_PER_ISA explicit Image(detail::Lazy) : pixels_({}, detail::Origin::pool) {}
 
-  Image(const Image& other) { *this = other; }
-  Image(Image&&) noexcept = default;
-  Image& operator=(Image&&) noexcept = default;
+  PERFORATE_PER_ISA Image(const Image& other) { *this = other; }
+  PERFORATE_PER_ISA Image(Image&&) noexcept = default;
+  PERFORATE_PER_ISA Image& operator=(Image&&) noexcept = default;
+  PERFORATE_PER_ISA ~Image() = default;
 
-  Image& operator=(const Image& other) {
+  PERFORATE_PER_ISA Image& operator=(const Image& other) {
     if (this == &other) return *this;
     if (pixels_.shape != other.pixels_.shape) pixels_ = {other.pixels_.shape, pixels_.origin};
     if (pixels_.shape.empty()) return *this;
@@ -93,10 +100,10 @@ class Image {
     return *this;
   }
 
-  int width() const { return extent(0); }
-  int height() const { return N > 2 ? extent(1) : 1; }
-  int channels() const { return pixels_.shape.channels; }
-  int extent(int dimension) const {
+  PERFORATE_PER_ISA int width() const { return extent(0); }
+  PERFORATE_PER_ISA int height() const { return N > 2 ? extent(1) : 1; }
+  PERFORATE_PER_ISA int channels() const { return pixels_.shape.channels; }
+  PERFORATE_PER_ISA int extent(int dimension) const {
     if (dimension == N - 1) return channels();
     return pixels_.shape.extent[dimension];
   }
@@ -104,7 +111,7 @@ class Image {
   // The same extents keep the pixels; others give a zero-filled image.
   template <class... Extents>
     requires detail::Indices<N, Extents...>
-  void resize(Extents... extents) {
+  PERFORATE_PER_ISA void resize(Extents... extents) {
     const detail::Shape shape = shape_of(extents...);
     if (shape == pixels_.shape) return;
     detail::Pixels<T> resized(shape, pixels_.origin);
@@ -132,14 +139,14 @@ class Image {
   }
 
   // For the runtime's own functions.
-  detail::Pixels<T>& pixels() { return pixels_; }
-  const detail::Pixels<T>& pixels() const { return pixels_; }
+  PERFORATE_PER_ISA detail::Pixels<T>& pixels() { return pixels_; }
+  PERFORATE_PER_ISA const detail::Pixels<T>& pixels() const { return pixels_; }
 
  private:
   template <class... Extents>
-  static detail::Shape shape_of(Extents... extents) {
+  PERFORATE_PER_ISA static detail::Shape shape_of(Extents... extents) {
     const int all[N] = {static_cast<int>(extents)...};
-    detail::Coordinates spatial;
+    detail::Coordinates spatial{};
     for (int axis = 0; axis < N - 1; ++axis) spatial[axis] = all[axis];
     return {N - 1, spatial, all[N - 1], sizeof(T)};
   }
@@ -164,7 +171,7 @@ class Image {
 
 // The value of full intensity: 1 for floating-point pixels, the largest value for integers.
 template <class T>
-constexpr double full_scale() {
+PERFORATE_PER_ISA constexpr double full_scale() {
   if constexpr (std::is_integral_v<T> && !std::is_same_v<T, bool>)
     return static_cast<double>(static_cast<std::make_unsigned_t<T>>(-1) >> std::is_signed_v<T>);
   else

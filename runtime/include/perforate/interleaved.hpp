@@ -17,7 +17,7 @@ struct InterleavedOptions {
   int channels = 0;  // to convert to; 0 keeps the count
 };
 
-namespace detail {
+namespace detail::inline PERFORATE_ISA {
 
 template <class To, class From>
 [[gnu::always_inline]] inline To rescaled(From value) {
@@ -51,11 +51,13 @@ inline int source_channel(int channel, int from_count, int to_count, ChannelOrde
 inline void check_interleaving(int from_count, int to_count, std::ptrdiff_t stride,
                                std::ptrdiff_t row_bytes) {
   if (min(from_count, to_count) < 1 || max(from_count, to_count) > 4)
-    throw std::invalid_argument("perforate: interleaved pixels have one to four channels");
+    detail::raise<std::invalid_argument>("perforate: interleaved pixels have one to four channels");
   if (from_count >= 3 && to_count < 3)
-    throw std::invalid_argument("perforate: cannot interleave colour as grey; use luma() first");
+    detail::raise<std::invalid_argument>(
+        "perforate: cannot interleave colour as grey; use luma() first");
   if (stride < row_bytes && -stride < row_bytes)
-    throw std::invalid_argument("perforate: the row stride, in bytes, is shorter than a row");
+    detail::raise<std::invalid_argument>(
+        "perforate: the row stride, in bytes, is shorter than a row");
 }
 
 // A constant channel count turns these loops into vector shuffles.
@@ -89,12 +91,13 @@ void rescale_strip(const From* __restrict from, To* __restrict to) {
     for (int i = 0; i < kRowQuantum; ++i) to[i] = rescaled<To>(from[i]);
 }
 
-}  // namespace detail
+}  // namespace detail::inline PERFORATE_ISA
 
 // Resizes `out`. `stride` is the bytes from one row to the next, negative for bottom-up buffers.
 template <class From, class T>
-void from_interleaved(const From* data, int width, int height, int channels, std::ptrdiff_t stride,
-                      Image<T>& out, InterleavedOptions options = {}) {
+PERFORATE_PER_ISA void from_interleaved(const From* data, int width, int height, int channels,
+                                        std::ptrdiff_t stride, Image<T>& out,
+                                        InterleavedOptions options = {}) {
   using detail::kRowQuantum;
   const int count = options.channels == 0 ? channels : options.channels;
   const std::ptrdiff_t pixel_bytes = channels * std::ptrdiff_t{sizeof(From)};
@@ -117,8 +120,8 @@ void from_interleaved(const From* data, int width, int height, int channels, std
 
 // `data` has the image's width and height. Bytes between its rows are left alone.
 template <class T, class To>
-void to_interleaved(const Image<T>& in, To* data, std::ptrdiff_t stride,
-                    InterleavedOptions options = {}) {
+PERFORATE_PER_ISA void to_interleaved(const Image<T>& in, To* data, std::ptrdiff_t stride,
+                                      InterleavedOptions options = {}) {
   using detail::kRowQuantum;
   const int count = options.channels == 0 ? in.channels() : options.channels;
   const std::ptrdiff_t pixel_bytes = count * std::ptrdiff_t{sizeof(To)};

@@ -1,13 +1,15 @@
-// What variants include. Pipelines need only perforate.hpp.
+// What the variants of release 0.2.0 include: their spellings, as a layer over the engine.
 #pragma once
 
-#include "perforate/lowered/aliasing.hpp"
+#include "perforate/engine.hpp"
 #include "perforate/lowered/lanes.hpp"
 #include "perforate/lowered/math.hpp"
 #include "perforate/lowered/sorting.hpp"
-#include "perforate/perforate.hpp"
 
-// Clang blames a lane loop that stays scalar on the function that it is inlined into.
 PERFORATE_BEGIN_VARIANT
-#include "perforate/lowered/stage.hpp"
+#include "perforate/lowered/tile.hpp"
 PERFORATE_END_VARIANT
+
+namespace perforate::lowered {
+using namespace engine;
+}

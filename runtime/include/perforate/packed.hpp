@@ -4,10 +4,10 @@
 
 #include <concepts>
 #include <cstdint>
-#include <stdexcept>
 #include <type_traits>
 
 #include "perforate/detail/average.hpp"
+#include "perforate/detail/errors.hpp"
 
 namespace perforate {
 
@@ -18,7 +18,7 @@ struct Colour {
   std::uint8_t b = 0;
   std::uint8_t a = 255;
 
-  bool operator==(const Colour&) const = default;
+  PERFORATE_PER_ISA bool operator==(const Colour&) const = default;
 };
 
 namespace detail {
@@ -28,12 +28,14 @@ struct Field {
   int shift = 0;
   int width = 0;
 
-  constexpr std::uint32_t max() const { return (1U << width) - 1; }
-  constexpr std::uint32_t get(std::uint32_t word) const { return word >> shift & max(); }
-  constexpr std::uint32_t pack(std::uint32_t value) const {
+  PERFORATE_PER_ISA constexpr std::uint32_t max() const { return (1U << width) - 1; }
+  PERFORATE_PER_ISA constexpr std::uint32_t get(std::uint32_t word) const {
+    return word >> shift & max();
+  }
+  PERFORATE_PER_ISA constexpr std::uint32_t pack(std::uint32_t value) const {
     return (value * max() + 127) / 255 << shift;
   }
-  constexpr std::uint8_t unpack(std::uint32_t word) const {
+  PERFORATE_PER_ISA constexpr std::uint8_t unpack(std::uint32_t word) const {
     return static_cast<std::uint8_t>(width == 0 ? 255 : (get(word) * 255 + max() / 2) / max());
   }
 };
@@ -41,16 +43,16 @@ struct Field {
 struct Layout {
   Field r, g, b, a;
 
-  constexpr std::uint32_t pack(Colour c) const {
+  PERFORATE_PER_ISA constexpr std::uint32_t pack(Colour c) const {
     return r.pack(c.r) | g.pack(c.g) | b.pack(c.b) | a.pack(c.a);
   }
-  constexpr Colour unpack(std::uint32_t word) const {
+  PERFORATE_PER_ISA constexpr Colour unpack(std::uint32_t word) const {
     return {r.unpack(word), g.unpack(word), b.unpack(word), a.unpack(word)};
   }
-  constexpr std::uint32_t lowest_bits() const {
+  PERFORATE_PER_ISA constexpr std::uint32_t lowest_bits() const {
     return 1U << r.shift | 1U << g.shift | 1U << b.shift | 1U << a.shift;
   }
-  constexpr bool whole_bytes() const { return r.width == 8; }
+  PERFORATE_PER_ISA constexpr bool whole_bytes() const { return r.width == 8; }
 };
 
 }  // namespace detail
@@ -60,11 +62,11 @@ struct Grey8 {
   std::uint8_t bits;
 
   // The Rec. 601 luma of the colour.
-  static constexpr Grey8 pack(Colour c) {
+  PERFORATE_PER_ISA static constexpr Grey8 pack(Colour c) {
     return {static_cast<std::uint8_t>((77 * c.r + 150 * c.g + 29 * c.b + 128) >> 8)};
   }
-  constexpr Colour unpack() const { return layout.unpack(bits); }
-  bool operator==(const Grey8&) const = default;
+  PERFORATE_PER_ISA constexpr Colour unpack() const { return layout.unpack(bits); }
+  PERFORATE_PER_ISA bool operator==(const Grey8&) const = default;
 };
 
 // Red is the lowest byte and alpha the highest.
@@ -72,9 +74,9 @@ struct Rgba8888 {
   static constexpr detail::Layout layout{{0, 8}, {8, 8}, {16, 8}, {24, 8}};
   std::uint32_t bits;
 
-  static constexpr Rgba8888 pack(Colour c) { return {layout.pack(c)}; }
-  constexpr Colour unpack() const { return layout.unpack(bits); }
-  bool operator==(const Rgba8888&) const = default;
+  PERFORATE_PER_ISA static constexpr Rgba8888 pack(Colour c) { return {layout.pack(c)}; }
+  PERFORATE_PER_ISA constexpr Colour unpack() const { return layout.unpack(bits); }
+  PERFORATE_PER_ISA bool operator==(const Rgba8888&) const = default;
 };
 
 // Blue has the lowest bits.
@@ -82,9 +84,11 @@ struct Rgb565 {
   static constexpr detail::Layout layout{{11, 5}, {5, 6}, {0, 5}, {}};
   std::uint16_t bits;
 
-  static constexpr Rgb565 pack(Colour c) { return {static_cast<std::uint16_t>(layout.pack(c))}; }
-  constexpr Colour unpack() const { return layout.unpack(bits); }
-  bool operator==(const Rgb565&) const = default;
+  PERFORATE_PER_ISA static constexpr Rgb565 pack(Colour c) {
+    return {static_cast<std::uint16_t>(layout.pack(c))};
+  }
+  PERFORATE_PER_ISA constexpr Colour unpack() const { return layout.unpack(bits); }
+  PERFORATE_PER_ISA bool operator==(const Rgb565&) const = default;
 };
 
 // Blue has the lowest bits. The highest bit is spare and never reaches red.
@@ -92,9 +96,11 @@ struct Rgb555 {
   static constexpr detail::Layout layout{{10, 5}, {5, 5}, {0, 5}, {15, 0}};
   std::uint16_t bits;
 
-  static constexpr Rgb555 pack(Colour c) { return {static_cast<std::uint16_t>(layout.pack(c))}; }
-  constexpr Colour unpack() const { return layout.unpack(bits); }
-  bool operator==(const Rgb555&) const = default;
+  PERFORATE_PER_ISA static constexpr Rgb555 pack(Colour c) {
+    return {static_cast<std::uint16_t>(layout.pack(c))};
+  }
+  PERFORATE_PER_ISA constexpr Colour unpack() const { return layout.unpack(bits); }
+  PERFORATE_PER_ISA bool operator==(const Rgb555&) const = default;
 };
 
 template <class T>
@@ -121,7 +127,7 @@ template <Packed P, bool Up, class Word>
 template <int Width>
 class GammaTable {
  public:
-  static std::uint32_t average(std::uint32_t a, std::uint32_t b) {
+  PERFORATE_PER_ISA static std::uint32_t average(std::uint32_t a, std::uint32_t b) {
     static const GammaTable table;
     const double light = (table.light_[a] + table.light_[b]) / 2;
     std::uint32_t level = 0;
@@ -133,12 +139,12 @@ class GammaTable {
  private:
   static constexpr int kLevels = 1 << Width;
 
-  static double decode(double level) {
+  PERFORATE_PER_ISA static double decode(double level) {
     const double value = level / (kLevels - 1);
     return value <= 0.04045 ? value / 12.92 : __builtin_pow((value + 0.055) / 1.055, 2.4);
   }
 
-  GammaTable() {
+  PERFORATE_PER_ISA GammaTable() {
     for (int level = 0; level < kLevels; ++level) {
       light_[level] = decode(level);
       least_light_[level] = decode(level - 0.5);
@@ -150,7 +156,7 @@ class GammaTable {
 };
 
 template <int Width>
-std::uint32_t average_light(int shift, std::uint32_t a, std::uint32_t b) {
+PERFORATE_PER_ISA std::uint32_t average_light(int shift, std::uint32_t a, std::uint32_t b) {
   const Field field{shift, Width};
   return GammaTable<Width>::average(field.get(a), field.get(b)) << shift;
 }
@@ -177,7 +183,7 @@ template <detail::Averageable T>
 // Averages the light that two sRGB pixels stand for, so that black and white give 188, not 127.
 // Alpha is linear already, and rounds up.
 template <detail::Packed P>
-P average_gamma_correct(P a, P b) {
+PERFORATE_PER_ISA P average_gamma_correct(P a, P b) {
   constexpr detail::Layout layout = P::layout;
   const std::uint32_t bits = detail::average_light<layout.r.width>(layout.r.shift, a.bits, b.bits) |
                              detail::average_light<layout.g.width>(layout.g.shift, a.bits, b.bits) |
@@ -187,7 +193,7 @@ P average_gamma_correct(P a, P b) {
 }
 
 template <std::same_as<std::uint8_t> T>
-T average_gamma_correct(T a, T b) {
+PERFORATE_PER_ISA T average_gamma_correct(T a, T b) {
   return static_cast<T>(detail::GammaTable<8>::average(a, b));
 }
 
@@ -199,9 +205,10 @@ class PaletteAverages {
  public:
   // A template, so that programs without palettes do not compile the gamma tables.
   template <std::same_as<Colour> Entry>
-  PaletteAverages(const Entry* palette, int size, Gamma gamma = Gamma::ignore) {
+  PERFORATE_PER_ISA PaletteAverages(const Entry* palette, int size, Gamma gamma = Gamma::ignore) {
     if (size < 1 || size > kSize)
-      throw std::invalid_argument("perforate::PaletteAverages: a palette has 1 to 256 colours");
+      detail::raise<std::invalid_argument>(
+          "perforate::PaletteAverages: a palette has 1 to 256 colours");
     for (int i = 0; i < size; ++i) {
       table_[i][i] = static_cast<std::uint8_t>(i);
       for (int j = 0; j < i; ++j) {
@@ -213,18 +220,20 @@ class PaletteAverages {
   }
 
   // Indices past the palette give 0.
-  std::uint8_t average(std::uint8_t a, std::uint8_t b) const { return table_[a][b]; }
+  PERFORATE_PER_ISA std::uint8_t average(std::uint8_t a, std::uint8_t b) const {
+    return table_[a][b];
+  }
 
  private:
   static constexpr int kSize = 256;
 
   // Weighted towards green, where the eye sees differences best.
-  static int distance(Colour x, Colour y) {
+  PERFORATE_PER_ISA static int distance(Colour x, Colour y) {
     const int r = x.r - y.r, g = x.g - y.g, b = x.b - y.b, a = x.a - y.a;
     return 2 * r * r + 4 * g * g + 3 * b * b + 3 * a * a;
   }
 
-  static std::uint8_t nearest(const Colour* palette, int size, Colour colour) {
+  PERFORATE_PER_ISA static std::uint8_t nearest(const Colour* palette, int size, Colour colour) {
     int best = distance(palette[0], colour) * kSize;
     for (int i = 1; i < size; ++i) {
       const int ranked = distance(palette[i], colour) * kSize + i;

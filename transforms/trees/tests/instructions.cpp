@@ -1,5 +1,5 @@
 // Compiled to assembly by check_instructions.sh. A name ends in its least number of averages.
-#include "perforate/lowered/tree_rows.hpp"
+#include "perforate/reconstructors/tree.hpp"
 
 namespace pf = perforate;
 using Bytes = pf::detail::Vector<std::uint8_t>;
@@ -33,11 +33,11 @@ void loop_of_words_3(const std::uint16_t* in, std::uint16_t* __restrict out) {
 
 [[gnu::flatten]] void blend_3(const std::uint8_t* a, const std::uint8_t* b, int p,
                               std::uint8_t* out, int count) {
-  pf::lowered::tree_blend(a, b, p, 8, out, count);
+  pf::engine::tree_blend(a, b, p, 8, out, count);
 }
 
 [[gnu::flatten]] void blend_rgba_4(const pf::Rgba8888* a, const pf::Rgba8888* b, pf::Rgba8888* out,
                                    int count) {
-  pf::lowered::tree_blend(a, b, 1, 2, out, count);
+  pf::engine::tree_blend(a, b, 1, 2, out, count);
 }
 }

@@ -9,7 +9,7 @@
 
 namespace perforate {
 
-namespace detail {
+namespace detail::inline PERFORATE_ISA {
 
 template <class T>
 concept FixedPoint = std::is_same_v<T, std::uint8_t> || std::is_same_v<T, std::uint16_t>;
@@ -71,7 +71,7 @@ template <bool Up, class V>
   return Up ? (a | b) - ((a ^ b) >> 1) : (a & b) + ((a ^ b) >> 1);
 }
 
-}  // namespace detail
+}  // namespace detail::inline PERFORATE_ISA
 
 // (a + b) / 2, rounded up. Vectorisers recognise this form and do not widen it.
 template <detail::FixedPoint T>

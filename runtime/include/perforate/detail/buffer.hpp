@@ -7,6 +7,8 @@
 #include <new>
 #include <utility>
 
+#include "perforate/detail/errors.hpp"
+
 namespace perforate::detail {
 
 inline constexpr std::size_t kAlignment = 64;
@@ -16,12 +18,26 @@ struct Block {
   std::size_t bytes = 0;
 };
 
+// What a thread keeps between calls, for the code of every instruction set.
+struct KeptBlocks {
+  static constexpr int kMost = 64;
+
+  Block blocks[kMost];  // oldest first
+  int count = 0;
+  std::size_t bytes = 0;
+  bool closed = false;
+};
+
+inline constinit thread_local KeptBlocks kept_blocks{};
+
+inline namespace PERFORATE_ISA {
+
 // Fresh pages cost a fault each, which is more than a perforated stage spends on them.
 class BlockPool {
  public:
   // Null once the thread's destructors have run; static images can outlive the pool.
   static BlockPool* of_this_thread() {
-    if (closed()) return nullptr;
+    if (kept_blocks.closed) return nullptr;
     static thread_local BlockPool pool;
     return &pool;
   }
@@ -29,77 +45,81 @@ class BlockPool {
   // The smallest kept block that fits without wasting half of itself.
   Block take(std::size_t bytes) {
     Block* best = nullptr;
-    for (int i = 0; i < count_; ++i) {
-      Block& block = blocks_[i];
+    for (int i = 0; i < kept_.count; ++i) {
+      Block& block = kept_.blocks[i];
       const bool fits = block.bytes >= bytes && block.bytes / 2 <= bytes;
       if (fits && (best == nullptr || block.bytes <= best->bytes)) best = &block;
     }
-    return best == nullptr ? Block{} : remove(static_cast<int>(best - blocks_));
+    return best == nullptr ? Block{} : remove(static_cast<int>(best - kept_.blocks));
   }
 
   void give(Block block) {
-    while (count_ == kMaxBlocks || (count_ > 0 && bytes_ + block.bytes > kMaxBytes))
+    while (kept_.count == KeptBlocks::kMost ||
+           (kept_.count > 0 && kept_.bytes + block.bytes > kMaxBytes))
       std::free(remove(0).memory);
-    blocks_[count_++] = block;
-    bytes_ += block.bytes;
+    kept_.blocks[kept_.count++] = block;
+    kept_.bytes += block.bytes;
   }
 
   void clear() {
-    while (count_ > 0) std::free(remove(count_ - 1).memory);
+    while (kept_.count > 0) std::free(remove(kept_.count - 1).memory);
   }
 
   ~BlockPool() {
     clear();
-    closed() = true;
+    kept_.closed = true;
   }
 
  private:
-  static constexpr int kMaxBlocks = 64;
   static constexpr std::size_t kMaxBytes = std::size_t{1} << 30;
 
-  static bool& closed() {
-    static thread_local bool flag = false;
-    return flag;
-  }
-
   Block remove(int index) {
-    const Block block = blocks_[index];
-    for (int i = index + 1; i < count_; ++i) blocks_[i - 1] = blocks_[i];
-    --count_;
-    bytes_ -= block.bytes;
+    const Block block = kept_.blocks[index];
+    for (int i = index + 1; i < kept_.count; ++i) kept_.blocks[i - 1] = kept_.blocks[i];
+    --kept_.count;
+    kept_.bytes -= block.bytes;
     return block;
   }
 
-  Block blocks_[kMaxBlocks];  // oldest first
-  int count_ = 0;
-  std::size_t bytes_ = 0;
+  KeptBlocks& kept_ = kept_blocks;
 };
 
+}  // namespace PERFORATE_ISA
+
 enum class Origin { heap, pool };
+
+// std::swap, which has one copy for all instruction sets.
+template <class T>
+PERFORATE_PER_ISA void trade(T& a, T& b) noexcept {
+  T held = static_cast<T&&>(a);
+  a = static_cast<T&&>(b);
+  b = static_cast<T&&>(held);
+}
 
 // An uninitialised array of trivially copyable T.
 template <class T>
 class Buffer {
  public:
-  Buffer() = default;
+  PERFORATE_PER_ISA Buffer() = default;
 
-  explicit Buffer(std::size_t size, Origin origin = Origin::pool) : origin_(origin) {
+  PERFORATE_PER_ISA explicit Buffer(std::size_t size, Origin origin = Origin::pool)
+      : origin_(origin) {
     const std::size_t bytes = size * sizeof(T) + kAlignment;
     if (BlockPool* source = pool()) block_ = source->take(bytes);
     // Aligned by hand: glibc's aligned_alloc does not reuse a freed block of the same size.
     if (block_.memory == nullptr) block_ = {std::malloc(bytes), bytes};
-    if (block_.memory == nullptr) throw std::bad_alloc();
+    if (block_.memory == nullptr) detail::raise<std::bad_alloc>();
     const std::size_t excess = reinterpret_cast<std::uintptr_t>(block_.memory) % kAlignment;
     data_ = reinterpret_cast<T*>(static_cast<char*>(block_.memory) + (kAlignment - excess));
   }
 
-  Buffer(Buffer&& other) noexcept { swap(other); }
-  Buffer& operator=(Buffer&& other) noexcept {
+  PERFORATE_PER_ISA Buffer(Buffer&& other) noexcept { swap(other); }
+  PERFORATE_PER_ISA Buffer& operator=(Buffer&& other) noexcept {
     Buffer(std::move(other)).swap(*this);
     return *this;
   }
 
-  ~Buffer() {
+  PERFORATE_PER_ISA ~Buffer() {
     if (block_.memory == nullptr) return;
     if (BlockPool* home = pool())
       home->give(block_);
@@ -107,22 +127,22 @@ class Buffer {
       std::free(block_.memory);
   }
 
-  T* data() const { return data_; }
-  T& operator[](std::ptrdiff_t index) const { return data_[index]; }
+  PERFORATE_PER_ISA T* data() const { return data_; }
+  PERFORATE_PER_ISA T& operator[](std::ptrdiff_t index) const { return data_[index]; }
 
  private:
-  BlockPool* pool() const {
+  PERFORATE_PER_ISA BlockPool* pool() const {
     return origin_ == Origin::pool ? BlockPool::of_this_thread() : nullptr;
   }
 
-  void swap(Buffer& other) noexcept {
-    std::swap(data_, other.data_);
-    std::swap(block_, other.block_);
-    std::swap(origin_, other.origin_);
+  PERFORATE_PER_ISA void swap(Buffer& other) noexcept {
+    trade(data_, other.data_);
+    trade(block_, other.block_);
+    trade(origin_, other.origin_);
   }
 
   T* data_ = nullptr;
-  Block block_;
+  Block block_{};
   Origin origin_ = Origin::heap;
 };
 
@@ -131,7 +151,7 @@ class Buffer {
 namespace perforate {
 
 // Frees the memory that variants keep between calls on this thread.
-inline void release_buffers() {
+PERFORATE_PER_ISA inline void release_buffers() {
   if (detail::BlockPool* pool = detail::BlockPool::of_this_thread()) pool->clear();
 }
 

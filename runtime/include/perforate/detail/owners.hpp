@@ -7,11 +7,13 @@
 #include <new>
 #include <utility>
 
-namespace perforate::detail {
+#include "perforate/detail/errors.hpp"
+
+namespace perforate::detail::inline PERFORATE_ISA {
 
 [[gnu::noinline]] inline void* reallocate(void* memory, std::size_t bytes) {
   void* moved = std::realloc(memory, bytes);
-  if (moved == nullptr) throw std::bad_alloc();
+  if (moved == nullptr) detail::raise<std::bad_alloc>();
   return moved;
 }
 
@@ -110,4 +112,4 @@ class Shared {
   T* object_;
 };
 
-}  // namespace perforate::detail
+}  // namespace perforate::detail::inline PERFORATE_ISA

@@ -10,9 +10,10 @@
 
 namespace perforate::detail {
 
-// Pixels that a variant has put off computing; see lowered/rows.hpp.
+// Pixels that a variant has put off computing; see rows/source.hpp.
 struct Deferred {
-  virtual ~Deferred() = default;
+  PERFORATE_PER_ISA Deferred() = default;
+  PERFORATE_PER_ISA virtual ~Deferred() = default;
 };
 
 // An image as written is always stored. One that a variant declares lazy comes from the pool and
@@ -24,52 +25,58 @@ struct RawPixels {
   int pixel_bytes = 0;
   Origin origin = Origin::heap;
 
-  RawPixels() = default;
-  RawPixels(const Shape& layout, int bytes, Origin from)
+  PERFORATE_PER_ISA RawPixels() = default;
+  PERFORATE_PER_ISA RawPixels(const Shape& layout, int bytes, Origin from)
       : shape(layout), pixel_bytes(bytes), origin(from) {}
-  RawPixels(RawPixels&& other) noexcept { swap(other); }
-  RawPixels& operator=(RawPixels&& other) noexcept {
+  PERFORATE_PER_ISA RawPixels(RawPixels&& other) noexcept { swap(other); }
+  PERFORATE_PER_ISA RawPixels& operator=(RawPixels&& other) noexcept {
     RawPixels(std::move(other)).swap(*this);
     return *this;
   }
-  ~RawPixels() { delete deferred; }
+  PERFORATE_PER_ISA ~RawPixels() { delete deferred; }
 
-  bool stored() const { return storage.data() != nullptr; }
-  bool lazy() const { return origin == Origin::pool; }
+  PERFORATE_PER_ISA bool stored() const { return storage.data() != nullptr; }
+  PERFORATE_PER_ISA bool lazy() const { return origin == Origin::pool; }
 
-  std::byte* bytes(int row, int channel = 0) const {
+  PERFORATE_PER_ISA std::byte* bytes(int row, int channel = 0) const {
     return storage.data() +
            static_cast<std::ptrdiff_t>(row * shape.row_stride + channel * shape.pitch) *
                pixel_bytes;
   }
 
-  void allocate() {
+  PERFORATE_PER_ISA void allocate() {
     if (!stored()) storage = Buffer<std::byte>(shape.size() * pixel_bytes, origin);
   }
 
-  void fill_with_zero() {
+  PERFORATE_PER_ISA void fill_with_zero() {
     allocate();
     std::memset(storage.data(), 0, shape.size() * pixel_bytes);
   }
 
-  void defer(Deferred* replacement) { delete std::exchange(deferred, replacement); }
+  PERFORATE_PER_ISA void defer(Deferred* replacement) {
+    trade(deferred, replacement);
+    delete replacement;
+  }
 
-  void swap(RawPixels& other) noexcept {
-    std::swap(shape, other.shape);
-    std::swap(storage, other.storage);
-    std::swap(deferred, other.deferred);
-    std::swap(pixel_bytes, other.pixel_bytes);
-    std::swap(origin, other.origin);
+  PERFORATE_PER_ISA void swap(RawPixels& other) noexcept {
+    trade(shape, other.shape);
+    trade(storage, other.storage);
+    trade(deferred, other.deferred);
+    trade(pixel_bytes, other.pixel_bytes);
+    trade(origin, other.origin);
   }
 };
 
 template <class T>
 struct Pixels : RawPixels {
-  Pixels() = default;
-  Pixels(const Shape& layout, Origin from) : RawPixels(layout, sizeof(T), from) {}
+  PERFORATE_PER_ISA Pixels() = default;
+  PERFORATE_PER_ISA Pixels(const Shape& layout, Origin from) : RawPixels(layout, sizeof(T), from) {}
+  PERFORATE_PER_ISA Pixels(Pixels&&) noexcept = default;
+  PERFORATE_PER_ISA Pixels& operator=(Pixels&&) noexcept = default;
+  PERFORATE_PER_ISA ~Pixels() = default;
 
-  T* data() const { return reinterpret_cast<T*>(storage.data()); }
-  T* row(int index) const { return data() + index * shape.row_stride; }
+  PERFORATE_PER_ISA T* data() const { return reinterpret_cast<T*>(storage.data()); }
+  PERFORATE_PER_ISA T* row(int index) const { return data() + index * shape.row_stride; }
 };
 
 }  // namespace perforate::detail

@@ -5,7 +5,9 @@
 #include <cstring>
 #include <type_traits>
 
-namespace perforate::detail {
+#include "perforate/detail/isa.hpp"
+
+namespace perforate::detail::inline PERFORATE_ISA {
 
 #if defined(__AVX512F__)
 inline constexpr int kVectorBytes = 64;
@@ -87,4 +89,4 @@ template <class V, class Indices>
 #endif
 }
 
-}  // namespace perforate::detail
+}  // namespace perforate::detail::inline PERFORATE_ISA

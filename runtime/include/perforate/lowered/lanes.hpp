@@ -6,6 +6,7 @@
 
 #include "perforate/detail/shape.hpp"
 #include "perforate/lowered/math.hpp"
+#include "perforate/stage/tile.hpp"
 
 // Stands before each lane loop. Left alone, clang unrolls such a loop before it thinks of vectors,
 // and g++ jams the enclosing loop into it and then gives up.
@@ -19,27 +20,11 @@
 // clang stops tracking them, and keeps them in memory.
 #define PERFORATE_KEEP_LOOP _Pragma("GCC unroll 1")
 
-// Around a variant's code. A loop that the compiler cannot vectorise is still right, a local may
-// lose its last use to a window or to NDEBUG, and a body loses its fall-through marks.
-#define PERFORATE_PRAGMA(text) _Pragma(#text)
-#define PERFORATE_IGNORE(warning) PERFORATE_PRAGMA(GCC diagnostic ignored warning)
-#ifdef __clang__
-#define PERFORATE_IGNORE_FOR_COMPILER PERFORATE_IGNORE("-Wpass-failed")
-#else
-#define PERFORATE_IGNORE_FOR_COMPILER
-#endif
-#define PERFORATE_BEGIN_VARIANT                 \
-  PERFORATE_PRAGMA(GCC diagnostic push)         \
-  PERFORATE_IGNORE("-Wunused-variable")         \
-  PERFORATE_IGNORE("-Wunused-but-set-variable") \
-  PERFORATE_IGNORE("-Wimplicit-fallthrough") PERFORATE_IGNORE_FOR_COMPILER
-#define PERFORATE_END_VARIANT PERFORATE_PRAGMA(GCC diagnostic pop)
-
-namespace perforate::lowered {
+namespace perforate::lowered::inline PERFORATE_ISA {
 
 // Pixels in a strip of regular samples, and in one of scattered samples.
 inline constexpr int kLanes = detail::kRowQuantum;
-inline constexpr int kScatteredLanes = 32;
+inline constexpr int kScatteredLanes = engine::kScatteredQuantum;
 
 template <class T, int Count = kLanes>
 struct alignas(64) Lanes {
@@ -96,4 +81,4 @@ template <class T, T (*Function)(T, T), class A, class B>
   return Function(static_cast<T>(a), static_cast<T>(b));
 }
 
-}  // namespace perforate::lowered
+}  // namespace perforate::lowered::inline PERFORATE_ISA

@@ -1,22 +1,5 @@
-// Runs stages on oneTBB. The one header of the runtime that needs a library: link with -ltbb.
+// What the threaded variants of release 0.2.0 include.
 #pragma once
 
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/task_arena.h>
-
-#include "perforate/lowered/executor.hpp"
-
-namespace perforate::lowered {
-
-template <int Threads>
-Executor threads() {
-  return {Threads, [](int, int tasks, Executor::Task task, const void* context) {
-            static tbb::task_arena arena(Threads);
-            arena.execute([&] {
-              tbb::parallel_for(
-                  0, tasks, [&](int index) { task(context, index); }, tbb::simple_partitioner());
-            });
-          }};
-}
-
-}  // namespace perforate::lowered
+#include "perforate/lowered.hpp"
+#include "perforate/stage/parallel.hpp"

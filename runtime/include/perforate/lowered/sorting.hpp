@@ -5,7 +5,7 @@
 #include "perforate/detail/simd.hpp"
 #include "perforate/lowered/lanes.hpp"
 
-namespace perforate::lowered {
+namespace perforate::lowered::inline PERFORATE_ISA {
 
 using detail::List;
 
@@ -109,4 +109,4 @@ void nth_element(Iterator first, Iterator nth, Iterator last) {
   apply(SortingNetwork::of(static_cast<int>(last - first), static_cast<int>(nth - first)), &*first);
 }
 
-}  // namespace perforate::lowered
+}  // namespace perforate::lowered::inline PERFORATE_ISA

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "perforate/detail/simd.hpp"
-#include "perforate/each.hpp"
 #include "perforate/lowered/lanes.hpp"
+#include "perforate/stage/tile.hpp"
 
-namespace perforate::lowered {
+namespace perforate::lowered::inline PERFORATE_ISA {
 
 // Pixels of one row, computed together. Lanes from `count` on repeat the last x.
 struct Strip {
@@ -18,24 +18,12 @@ struct Strip {
   int x(int lane) const { return xs[lane]; }
 };
 
-// The rows of an image around a tile; see window.hpp.
-struct WindowRows {
-  const std::byte* const* rows;  // by the offsets on the other axes
-  const int* columns;            // by x offset: where its phase starts in a row
-  int first_row;  // the index in `rows` of offset 0, which may itself be out of reach
-  int first_column;
-  detail::Coordinates table_stride;
-  int rows_per_tile_row;
-  int pitch;
-  int channels;
-};
-
 // Every offset within the footprint is there, and the channel is clamped, so a read may be made
 // ahead of its condition.
 template <class T, int Axes>
 class Window {
  public:
-  explicit Window(const WindowRows& rows) : data_(rows) {}
+  explicit Window(const engine::WindowRows& rows) : data_(rows) {}
 
   // The strip's pixels at (offsets..., channel).
   template <class... Index>
@@ -86,22 +74,14 @@ class Window {
     return picked;
   }
 
-  WindowRows data_;
-};
-
-struct TargetRows {
-  std::byte* first_row;
-  int row_stride;
-  int pitch;
-  int channels;
-  bool* written;  // by channel; null if nobody asks
+  engine::WindowRows data_;
 };
 
 // Where the stage's own pixels go.
 template <class T>
 class Target {
  public:
-  explicit Target(const TargetRows& rows) : data_(rows) {}
+  explicit Target(const engine::TargetRows& rows) : data_(rows) {}
 
   template <int Count = kLanes>
   [[gnu::always_inline]] Lanes<T, Count> blank() const {
@@ -144,23 +124,12 @@ class Target {
       __atomic_store_n(data_.written + channel, true, __ATOMIC_RELAXED);
   }
 
-  TargetRows data_;
-};
-
-// What Stage hands out for an image, and Tile takes back.
-template <class T, int Axes>
-struct WindowKey {
-  int index;
-};
-
-template <class T>
-struct TargetKey {
-  int index;
+  engine::TargetRows data_;
 };
 
 // A few rows of samples. Strips come column by column, so that the rows which vertical taps share
 // stay in the first-level cache.
-struct Tile {
+struct Tile : engine::Tile {
   struct End {};
 
   struct Iterator {
@@ -180,33 +149,23 @@ struct Tile {
     bool operator!=(End) const { return first < tile.samples; }
   };
 
-  const WindowRows* windows;
-  const TargetRows* targets;
-  const int* xs;
-  int samples;
+  Tile(const engine::Tile& tile)
+      : engine::Tile(tile), lanes(tile.scattered ? kScatteredLanes : kLanes) {}
+
   int lanes;
-  const detail::Coordinates& origin;
-  int rows;
-  int row_step;
-  int channel_limit;
 
   Iterator begin() const { return {*this}; }
   End end() const { return {}; }
 
   template <class T, int Axes>
-  Window<T, Axes> operator[](WindowKey<T, Axes> key) const {
+  Window<T, Axes> operator[](engine::WindowKey<T, Axes> key) const {
     return Window<T, Axes>(windows[key.index]);
   }
 
   template <class T>
-  Target<T> operator[](TargetKey<T> key) const {
+  Target<T> operator[](engine::TargetKey<T> key) const {
     return Target<T>(targets[key.index]);
-  }
-
-  // A colour loop, less the channels that the plan copies from the guide.
-  Range computed(Range channels) const {
-    return {channels.first, detail::min(channels.last, channel_limit)};
   }
 };
 
-}  // namespace perforate::lowered
+}  // namespace perforate::lowered::inline PERFORATE_ISA

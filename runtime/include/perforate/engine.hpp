@@ -1,0 +1,11 @@
+// What variants include. Pipelines need only perforate.hpp.
+#pragma once
+
+#include "perforate/perforate.hpp"
+#include "perforate/stage/aliasing.hpp"
+#include "perforate/stage/warnings.hpp"
+
+// Clang blames a loop that stays scalar on the function that it is inlined into.
+PERFORATE_BEGIN_VARIANT
+#include "perforate/stage/stage.hpp"
+PERFORATE_END_VARIANT

@@ -1,0 +1,98 @@
+// A kernel applied to whole rows: spreading samples along x, and blending rows.
+#pragma once
+
+#include "perforate/detail/buffer.hpp"
+#include "perforate/rows/kernels.hpp"
+#include "perforate/rows/span.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+template <class Kernel>
+class WeightedFilter {
+ public:
+  using Work = typename Kernel::Work;
+  static constexpr int kTaps = Kernel::kTaps;
+  static constexpr int kBefore = Kernel::kBefore;
+
+  // The value `phase / step` of the way from rows[kBefore] to the next.
+  [[gnu::noinline]] static void blend(const Work* const* rows, int phase, int step, Work* out,
+                                      int count) {
+    Vector weights[kTaps];
+    const Work* from[kTaps];
+    for (int tap = 0; tap < kTaps; ++tap) {
+      weights[tap] = Vector{} + Kernel::weight(tap, phase, step);
+      from[tap] = rows[tap];
+    }
+
+#pragma GCC unroll 1
+    for (int k = 0; k < count; k += kSize) {
+      Vector taps[kTaps];
+      for (int tap = 0; tap < kTaps; ++tap) taps[tap] = detail::load<Vector>(from[tap] + k);
+      detail::store(out + k, Kernel::mix(taps, weights));
+    }
+  }
+
+  // For expanding rows to `count` pixels.
+  WeightedFilter(int step, int count)
+      : step_(step),
+        count_(count),
+        period_(step / static_cast<int>(gcd(step, kSize))),
+        patterns_(detail::min(period_, count / kSize)) {
+    for (int index = 0; index < period_ && index * kSize < count; ++index) {
+      Pattern& pattern = patterns_[index];
+      for (int lane = 0; lane < kSize; ++lane) {
+        const int x = index * kSize % step + lane;
+        pattern.samples[lane] = x / step;
+        for (int tap = 0; tap < kTaps; ++tap)
+          pattern.weights[tap][lane] = Kernel::weight(tap, x % step, step);
+      }
+    }
+  }
+
+  void expand(const Work* samples, Work* out) const {
+    const int pixels_per_period = period_ * kSize;
+    const int samples_per_period = pixels_per_period / step_;
+    const int count = count_;
+    for (int index = 0; index < period_ && index * kSize < count; ++index) {
+      const Pattern pattern = patterns_[index];
+      const Work* from = samples + index * kSize / step_ - kBefore;
+      const auto run = [&](auto tap_at) {
+
+#pragma GCC unroll 1
+        for (int x = index * kSize; x < count; x += pixels_per_period, from += samples_per_period) {
+          Vector taps[kTaps];
+          for (int tap = 0; tap < kTaps; ++tap) taps[tap] = tap_at(tap);
+          detail::prefetch(out + x);
+          detail::store(out + x, Kernel::mix(taps, pattern.weights));
+        }
+      };
+      // One load holds all the taps, unless vectors are very short.
+      if constexpr (kSize / 2 + kTaps <= kSize)
+        run([&](int tap) {
+          return detail::permute(detail::load<Vector>(from),
+                                 pattern.samples + static_cast<detail::BitsOf<Work>>(tap));
+        });
+      else
+        run([&](int tap) {
+          return detail::permute(detail::load<Vector>(from + tap), pattern.samples);
+        });
+    }
+  }
+
+ private:
+  static constexpr int kSize = detail::kVectorSize<Work>;
+  using Vector = detail::Vector<Work>;
+
+  // How one output vector draws on the samples. The patterns repeat along the row.
+  struct Pattern {
+    detail::Vector<detail::BitsOf<Work>> samples;
+    Vector weights[kTaps];
+  };
+
+  int step_;
+  int count_;
+  int period_;
+  detail::Buffer<Pattern> patterns_;
+};
+
+}  // namespace perforate::engine::inline PERFORATE_ISA

@@ -1,0 +1,231 @@
+// Adaptive sampling: which pixels to compute, once a coarse grid has been.
+//
+// Refining a coarse sample computes the square centred on it whose side is the spacing, rounded up
+// to odd. With an even spacing, neighbouring squares share a line of pixels.
+#pragma once
+
+#include "perforate/plan.hpp"
+#include "perforate/planes/scratch.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+namespace planes {
+
+// How the pixels along one axis fall to the cells. The last cell runs to the edge.
+struct CellAxis {
+  int extent;
+  int spacing;
+
+  int cells() const { return ceil_div(extent, spacing); }
+  int begin(int cell) const { return cell == 0 ? 0 : cell * spacing - (spacing - 1) / 2; }
+  int shared(int cell) const { return spacing % 2 == 0 && cell + 1 < cells() ? 1 : 0; }
+  int own(int cell) const {
+    return (cell + 1 < cells() ? begin(cell + 1) : extent) - begin(cell) - shared(cell);
+  }
+};
+
+// A cell is refined when its key reaches a cut-off. The key is a logarithmic bin of the priority,
+// followed by an even pattern over the plane that decides ties.
+class Refinement {
+ public:
+  Refinement(Plane<const float> priority, int spacing, int width, int height)
+      : across_{width, spacing},
+        down_{height, spacing},
+        keys_(across_.cells(), down_.cells(), 1, kWidth),
+        widths_(across_.cells(), 2) {
+    widths_.clear();
+    for (int i = 0; i < keys_.width; ++i) {
+      widths_.row(0)[i] = across_.own(i);
+      widths_.row(1)[i] = across_.shared(i);
+    }
+    const Plane<std::int32_t> keys = keys_;
+    for (int j = 0; j < keys.height; ++j) {
+      // Steps of the plastic number's inverse powers, which never line up.
+      Words pattern =
+          __builtin_bit_cast(Words, lanes()) * 0xC13FA9A9U + static_cast<unsigned>(j) * 0x91E10DA5U;
+      for (int i = 0; i < keys.width; i += kWidth, pattern += kWidth * 0xC13FA9A9U) {
+        const Ints bin = bits_of(larger(load(priority.row(j) + i), Floats{})) >> (31 - kBinBits);
+        store(keys.row(j) + i,
+              bin << kTieBits | __builtin_bit_cast(Ints, pattern >> (32 - kTieBits)));
+      }
+      repeat_edges(keys.row(j), keys.width);
+    }
+  }
+
+  void write_mask(double fraction, Plane<std::uint8_t> mask) const {
+    const double pixels = static_cast<double>(mask.width) * mask.height;
+    const double target = fraction * pixels;
+    const double tolerance = 0.004 * pixels;
+    // The estimate nearly always stands; when it does not, bisect.
+    int too_low = -1;
+    int high = kBins << kTieBits;
+    for (int cutoff = estimate_cutoff(fraction); high - too_low > 1;
+         cutoff = (too_low + high) / 2) {
+      const double excess = static_cast<double>(count_samples(cutoff)) - target;
+      if (__builtin_fabs(excess) <= tolerance) return draw(cutoff, mask);
+      (excess > 0 ? too_low : high) = cutoff;
+    }
+    draw(high, mask);
+    top_up(too_low, __builtin_lround(target) - count_samples(high), mask);
+  }
+
+ private:
+  static constexpr int kBinBits = 11;
+  static constexpr int kTieBits = 12;
+  static constexpr int kBins = 1 << kBinBits;
+
+  const std::int32_t* keys_below(int j) const { return keys_.row(min(j + 1, keys_.height - 1)); }
+
+  // From a histogram of a few thousand cells, each weighted by the pixels that it would add.
+  int estimate_cutoff(double fraction) const {
+    constexpr int kCells = 4096;
+    const int every =
+        max(1, static_cast<int>(__builtin_sqrt(1.0 * keys_.width * keys_.height / kCells)));
+    const float side = static_cast<float>(across_.spacing - 1 + across_.spacing % 2);
+    float histogram[kBins] = {};
+    double visited = 0;
+    for (int run = 0; run * every < keys_.height; ++run) {
+      const int j = scattered_row(run, every, keys_.height);
+      const std::int32_t* here = keys_.row(j);
+      const std::int32_t* below = keys_below(j);
+      for (int i = run % min(every, keys_.width); i < keys_.width; i += every, ++visited) {
+        histogram[here[i] >> kTieBits] += side * side - 1;
+        if (across_.spacing % 2 != 0) continue;
+        const int right = max(here[i], here[i + 1]);
+        histogram[right >> kTieBits] += side;
+        histogram[max(here[i], below[i]) >> kTieBits] += side;
+        histogram[max(right, max(below[i], below[i + 1])) >> kTieBits] += 1;
+      }
+    }
+    double wanted = (fraction * across_.spacing * across_.spacing - 1) * visited;
+    if (!(wanted > 0)) return (kBins << kTieBits) - 1;
+    for (int bin = kBins - 1; bin >= 0; wanted -= histogram[bin--])
+      if (histogram[bin] >= wanted)
+        return (bin << kTieBits) +
+               static_cast<int>((1 - wanted / histogram[bin]) * ((1 << kTieBits) - 1));
+    return 0;
+  }
+
+  long count_samples(int cutoff) const {
+    long count = 0;
+    for (int j = 0; j < keys_.height; ++j) {
+      const std::int32_t* here = keys_.row(j);
+      const std::int32_t* below = keys_below(j);
+      Ints own_row = {};
+      Ints shared_row = {};
+      Ints lone = {};  // coarse samples of cells that stay coarse
+      for (int i = 0; i < keys_.width; i += kWidth) {
+        const Ints own = load(widths_.row(0) + i);
+        const Ints shared = load(widths_.row(1) + i);
+        const Ints key = load(here + i);
+        const Ints right = larger(key, load(here + i + 1));
+        const Ints lower = larger(key, load(below + i));
+        const Ints corner = larger(larger(right, lower), load(below + i + 1));
+        own_row += (key >= cutoff ? own : Ints{}) + (right >= cutoff ? shared : Ints{});
+        shared_row += (lower >= cutoff ? own : Ints{}) + (corner >= cutoff ? shared : Ints{});
+        lone += key < cutoff ? smaller(own, splat(1)) : Ints{};
+      }
+      count += total<std::int32_t>(own_row * down_.own(j) + shared_row * down_.shared(j) + lone);
+    }
+    return count;
+  }
+
+  void draw(int cutoff, Plane<std::uint8_t> mask) const {
+    const int spacing = across_.spacing;
+    const Spread leftmost(mask.width, spacing, (spacing - 1) / 2);
+    const Spread rightmost(mask.width, spacing, spacing / 2);
+    Scratch<std::uint8_t> lines(mask.width, 3);
+    lines.clear();
+    std::uint8_t* const coarse = lines.row(2);
+    for (int x = 0; x < mask.width; x += spacing) coarse[x] = 1;
+    const auto write = [mask](int y, const std::uint8_t* a, const std::uint8_t* b) {
+      using Bytes = detail::Vector<std::uint8_t>;
+      for (int x = 0; x < mask.width; x += sizeof(Bytes))
+        store(mask.row(y) + x, detail::load<Bytes>(a + x) | detail::load<Bytes>(b + x));
+    };
+    for (int j = 0; j < keys_.height; ++j) {
+      std::uint8_t* const line = lines.row(j % 2);
+      const std::int32_t* keys = keys_.row(j);
+      for (int x = 0; x < mask.width; x += kWidth) {
+        const Ints key = larger(leftmost.at(x)(keys), rightmost.at(x)(keys));
+        store_bytes(line + x, (key >= cutoff) & inside(x, mask.width) & 1);
+      }
+      const int top = down_.begin(j);
+      if (j > 0 && down_.shared(j - 1) != 0) write(top - 1, line, lines.row(1 - j % 2));
+      for (int y = top, end = top + down_.own(j); y < end; ++y)
+        write(y, line, y == j * spacing ? coarse : line);
+    }
+  }
+
+  // On a small image one cell is more than the tolerance, so the next is refined in part.
+  void top_up(int cutoff, long missing, Plane<std::uint8_t> mask) const {
+    if (missing <= 0) return;
+    const Scratch<std::uint8_t> more(mask.width, mask.height);
+    draw(cutoff, more);
+    for (int y = 0; y < mask.height; ++y)
+      for (int x = 0; x < mask.width && missing > 0; ++x) {
+        missing -= more.row(y)[x] - mask.row(y)[x];
+        mask.row(y)[x] = more.row(y)[x];
+      }
+  }
+
+  CellAxis across_;
+  CellAxis down_;
+  Scratch<std::int32_t> keys_;
+  Scratch<std::int32_t> widths_;  // per column of cells: own pixels, then shared pixels
+};
+
+// The sum of absolute differences from the eight neighbours.
+[[gnu::always_inline]] inline Floats neighbour_contrast(const float* const (&rows)[5], int x) {
+  const Floats centre = load(rows[2] + x);
+  const auto beside = [&](const float* row) {
+    return magnitude(load(row + x - 1) - centre) + magnitude(load(row + x + 1) - centre);
+  };
+  return beside(rows[1]) + beside(rows[2]) + beside(rows[3]) +
+         (magnitude(load(rows[1] + x) - centre) + magnitude(load(rows[3] + x) - centre));
+}
+
+// Fourth differences: what is left when a cubic through the neighbours predicts the sample.
+[[gnu::always_inline]] inline Floats cubic_misfit(const float* const (&rows)[5], int x) {
+  const float* row = rows[2] + x;
+  const Floats centre = 6.0F * load(row);
+  const Floats across = load(row - 2) + load(row + 2) - 4.0F * (load(row - 1) + load(row + 1));
+  const Floats down =
+      load(rows[0] + x) + load(rows[4] + x) - 4.0F * (load(rows[1] + x) + load(rows[3] + x));
+  return magnitude(across + centre) + magnitude(down + centre);
+}
+
+}  // namespace planes
+
+// Writes the whole mask: the multiples of plan.spacing[0], and the cells of highest priority up to
+// plan.fraction. `priority` has one value per coarse sample; negative and NaN count as zero.
+inline void refine_by(Plane<const float> priority, const Plan& plan, Plane<std::uint8_t> mask) {
+  using namespace planes;
+  if (is_empty(mask)) return;
+  if (plan.spacing[0] <= 1 || plan.fraction >= 1) return set_all(mask);
+  Refinement(priority, plan.spacing[0], mask.width, mask.height).write_mask(plan.fraction, mask);
+}
+
+// Likewise, with priorities from `coarse`, the values at the multiples of the spacing.
+inline void refine(Plane<const float> coarse, const Plan& plan, Plane<std::uint8_t> mask) {
+  using namespace planes;
+  if (is_empty(mask)) return;
+  const bool cubic = plan.reconstruct == Reconstruct::cubic;
+  Scratch<float> priority(coarse.width, coarse.height);
+  priority.clear();
+  Neighbourhood near(coarse, 2);
+  for (int y = 0; y < coarse.height; ++y) {
+    near.move_to(y);
+    float* const out = priority.row(y);
+    for (int c = 0; c < coarse.channels; ++c) {
+      const float* const rows[5] = {near.row(-2, c), near.row(-1, c), near.row(0, c),
+                                    near.row(1, c), near.row(2, c)};
+      for (int x = 0; x < coarse.width; x += kWidth)
+        store(out + x,
+              load(out + x) + (cubic ? cubic_misfit(rows, x) : neighbour_contrast(rows, x)));
+    }
+  }
+  refine_by(priority, plan, mask);
+}
+
+}  // namespace perforate::engine::inline PERFORATE_ISA

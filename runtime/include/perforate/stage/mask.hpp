@@ -1,0 +1,147 @@
+// Samples at any positions: computing those of a mask, and filling in the rest.
+#pragma once
+
+#include <cstdint>
+
+#include "perforate/reconstructors/fill.hpp"
+#include "perforate/stage/results.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+// 1 where a pixel is computed.
+class SampleMask {
+ public:
+  explicit SampleMask(const Shape& domain) : pixels_(scratch(domain, 1, 1)) {}
+
+  // Sets each pixel to chosen(x, row).
+  template <class Chosen>
+  SampleMask(const Shape& domain, const Chosen& chosen) : SampleMask(domain) {
+    const int width = domain.padded_width();
+    for (int index = 0; index < domain.rows; ++index) {
+      std::uint8_t* flags = row(index);
+      for (int x = 0; x < width; ++x) flags[x] = chosen(x, index);
+    }
+  }
+
+  std::uint8_t* row(int index) const {
+    return reinterpret_cast<std::uint8_t*>(pixels_.bytes(index));
+  }
+  Plane<std::uint8_t> slice(int index) const { return slice_of<std::uint8_t>(pixels_, index); }
+
+  bool has_sample_in(int slice_index) const {
+    const Plane<std::uint8_t> flags = slice(slice_index);
+    for (int y = 0; y < flags.height; ++y)
+      if (std::memchr(flags.row(y), 1, flags.width) != nullptr) return true;
+    return false;
+  }
+
+  // The chosen x of a row that `allowed` has too, padded to whole strips. Returns how many.
+  int list(int index, const std::uint8_t* allowed, int* xs) const {
+    const std::uint8_t* flags = row(index);
+    const int width = pixels_.shape.width();
+    int count = 0;
+    for (int x = 0; x < width; x += 8) {
+      const auto eight = detail::load<std::uint64_t>(flags + x);
+      if (eight == 0) continue;
+      for (int k = x; k < x + 8; ++k) {
+        xs[count] = k;
+        count += flags[k] & allowed[k];
+      }
+    }
+    for (int k = count; k % kScatteredQuantum != 0; ++k) xs[k] = xs[count - 1];
+    return count;
+  }
+
+ private:
+  RawPixels pixels_;
+};
+
+// Moves pixels between a row, at `xs`, and a compact list.
+template <bool ToRow>
+void move_pixels(std::byte* row, const int* xs, int count, std::byte* list, int pixel_bytes) {
+  const auto move = [&]<std::ptrdiff_t Bytes>() {
+    for (int k = 0; k < count; ++k) {
+      std::byte* pixel = row + xs[k] * Bytes;
+      std::memcpy(ToRow ? pixel : list + k * Bytes, ToRow ? list + k * Bytes : pixel, Bytes);
+    }
+  };
+  switch (pixel_bytes) {
+    case 1: return move.template operator()<1>();
+    case 2: return move.template operator()<2>();
+    case 4: return move.template operator()<4>();
+    default: return move.template operator()<8>();
+  }
+}
+
+// Computes the pixels of `mask`, but for those on the grid `known_spacing` (0: none are known).
+inline void compute_masked(Job& job, const SampleMask& mask, int known_spacing,
+                           const Results& results) {
+  const Shape& domain = job.domain;
+  const int width = domain.padded_width();
+  List<std::uint8_t> anywhere(width);
+  List<std::uint8_t> off_grid(width);
+  for (int x = 0; x < domain.width(); ++x) {
+    anywhere[x] = 1;
+    off_grid[x] = known_spacing == 0 || x % known_spacing != 0;
+  }
+  job.executor.for_bands(domain.rows, [&](int first, int last) {
+    Worker worker(job, every_pixel(), false);
+    const detail::Buffer<int> xs(width + kScatteredQuantum);
+    List<RowBuffer> lists;
+    List<Destination> destinations;
+    for (const Output& output : job.outputs) {
+      lists.add(RowLayout::of(output.image->shape), output.image->pixel_bytes);
+      destinations.add(Destination{lists.back().row(), 0, lists.back().pitch()});
+    }
+    for (int row = first; row < last; ++row) {
+      const Coordinates at = domain.row_at(row);
+      const bool grid_row = known_spacing > 0 && at[1] % known_spacing == 0;
+      const int count = mask.list(row, (grid_row ? off_grid : anywhere).data(), xs.data());
+      if (count == 0) continue;
+      const int padded = detail::round_up(count, kScatteredQuantum);
+      for (std::size_t index = 0; index < lists.size(); ++index) {
+        const Output& output = job.outputs[index];
+        const int bytes = output.image->pixel_bytes;
+        for (int c = 0; !output.overwritten && c < output.image->shape.channels; ++c) {
+          std::byte* list = lists[index].row(0, c);
+          if (output.has_old_pixels)
+            move_pixels<false>(output.image->bytes(row, c), xs.data(), padded, list, bytes);
+          else
+            std::memset(list, 0, std::size_t{1} * padded * bytes);
+        }
+      }
+      worker.compute_scattered(at, xs.data(), count, destinations.data());
+      for (std::size_t index = 0; index < lists.size(); ++index)
+        for (int c = 0; c < job.channels_to_reconstruct(job.outputs[index]); ++c)
+          move_pixels<true>(results[index].bytes(row, c), xs.data(), count, lists[index].row(0, c),
+                            results[index].pixel_bytes);
+    }
+  });
+}
+
+// Reconstructs the pixels outside `mask`. `density` is for importance sampling.
+template <Features Needed>
+void fill_unmasked(const Job& job, const SampleMask& mask, const RawPixels* density,
+                   const Results& results) {
+  for (std::size_t index = 0; index < results.size(); ++index) {
+    const Output& output = job.outputs[index];
+    const int channels = job.channels_to_reconstruct(output);
+    const AsFloats image(results[index], output.ops);
+    for (int slice = 0; slice < slice_count(job.domain); ++slice) {
+      if (!mask.has_sample_in(slice)) continue;
+      const auto fill_if = [&]<Reconstruct Method>() {
+        if constexpr ((Needed & feature(Method)) != 0)
+          if (job.plan.reconstruct == Method)
+            fill<Method>(image.slice(slice, channels), mask.slice(slice), job.plan,
+                         density ? slice_of<const float>(*density, slice) : Plane<const float>{});
+      };
+      fill_if.template operator()<Reconstruct::nearest>();
+      fill_if.template operator()<Reconstruct::gaussian>();
+      fill_if.template operator()<Reconstruct::varying_gaussian>();
+      fill_if.template operator()<Reconstruct::multilinear>();
+    }
+    image.write_back(channels);
+  }
+}
+
+}  // namespace perforate::engine::inline PERFORATE_ISA

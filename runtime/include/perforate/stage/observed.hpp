@@ -1,0 +1,175 @@
+// Stages that report to an Observer. Only the searchable variant includes this; while nobody
+// watches, it pays one test of a pointer for each stage and row.
+#pragma once
+
+#include "perforate/stage/observer.hpp"
+#include "perforate/stage/stage.hpp"
+#include "perforate/stage/warnings.hpp"
+
+extern "C" {
+[[gnu::weak, gnu::visibility("default")]] const perforate::engine::Observer* perforate_observer;
+}
+
+PERFORATE_BEGIN_VARIANT
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+// Charges its lifetime to a loop, less that of the charges made meanwhile.
+class Charge {
+ public:
+  [[gnu::noinline]] explicit Charge(int loop)
+      : outer_(perforate_observer != nullptr ? perforate_observer->switch_to(loop) : -1) {}
+  Charge(const Charge&) = delete;
+  Charge& operator=(const Charge&) = delete;
+  [[gnu::noinline]] ~Charge() {
+    if (perforate_observer != nullptr) perforate_observer->switch_to(outer_);
+  }
+
+ private:
+  int outer_;
+};
+
+inline bool samples_are_watched() {
+  return perforate_observer != nullptr && perforate_observer->computes != nullptr;
+}
+
+[[gnu::noinline]] inline void report_samples(int loop, const Tile& tile) {
+  if (!samples_are_watched()) return;
+  for (int axis = 2; axis < detail::kMaxAxes; ++axis)
+    if (tile.origin[axis] != 0) return;
+  for (int row = 0; row < tile.rows; ++row)
+    perforate_observer->computes(loop, tile.xs, tile.samples, tile.origin[1] + row * tile.row_step);
+}
+
+// Work that a stage has put off is charged to that stage, and not to the one that asks for it.
+class ChargedRows final : public RowSource {
+ public:
+  ChargedRows(int loop, RowSource* rows) : loop_(loop), rows_(rows) {}
+
+  Owned<RowReader> open(const RowLayout& layout) const override {
+    const Charge charge(loop_);
+    return new Reader(loop_, rows_->open(layout));
+  }
+  bool reads(const RawPixels* image) const override { return rows_->reads(image); }
+  int linear_spacing(int axis) const override { return rows_->linear_spacing(axis); }
+  const RawPixels* samples(Reconstruct method, const Coordinates& spacing) const override {
+    return rows_->samples(method, spacing);
+  }
+  const RawPixels* stored() const override { return rows_->stored(); }
+
+ private:
+  class Reader final : public RowReader {
+   public:
+    Reader(int loop, Owned<RowReader> reader) : loop_(loop), reader_(std::move(reader)) {}
+
+    void read(const Coordinates& at, std::byte* out, int pitch) override {
+      const Charge charge(loop_);
+      reader_->read(at, out, pitch);
+    }
+
+   private:
+    int loop_;
+    Owned<RowReader> reader_;
+  };
+
+  int loop_;
+  Owned<RowSource> rows_;
+};
+
+// Lives as long as the Stage that it watches.
+class StageWatch {
+ public:
+  [[gnu::noinline]] StageWatch(int loop, const Shape& domain)
+      : charge_(loop), loop_(loop), width_(domain.width()), height_(domain.height()) {
+    if (samples_are_watched()) perforate_observer->begins(loop, width_, height_);
+  }
+  StageWatch(const StageWatch&) = delete;
+  StageWatch& operator=(const StageWatch&) = delete;
+  [[gnu::noinline]] ~StageWatch() {
+    for (RawPixels* image : outputs_)
+      if (image->deferred != nullptr)
+        image->deferred = new ChargedRows(loop_, static_cast<RowSource*>(image->deferred));
+  }
+
+  [[gnu::noinline]] void add_output(RawPixels& image) {
+    if (perforate_observer != nullptr) outputs_.add(&image);
+  }
+
+  // The loop as written runs in the stage's place, and skips nothing.
+  [[gnu::noinline]] void report_every_pixel() const {
+    for (int y = 0; samples_are_watched() && y < height_; ++y)
+      for (int x = 0; x < width_; ++x) perforate_observer->computes(loop_, &x, 1, y);
+  }
+
+ private:
+  Charge charge_;
+  int loop_;
+  int width_;
+  int height_;
+  List<RawPixels*> outputs_;
+};
+
+class ObservedStage : StageWatch, public Stage<kEveryFeature> {
+ public:
+  template <class T, int N>
+  ObservedStage(int loop, const Image<T, N>& domain, const Plan& plan)
+      : StageWatch(loop, domain.pixels().shape), Stage(domain, plan) {}
+
+  template <class T, int N>
+  TargetKey<T> writes(Image<T, N>& image, int covered) {
+    add_output(image.pixels());
+    return Stage::writes(image, covered);
+  }
+
+  bool can_run() {
+    if (Stage::can_run()) return true;
+    report_every_pixel();
+    return false;
+  }
+};
+
+// The range of a stage that runs in order. A range-for keeps it alive until the loop ends.
+template <class Points>
+class ObservedRange {
+ public:
+  template <int Axes>
+  ObservedRange(int loop, const Box<Axes>& box, const Points& points)
+      : charge_(loop), points_(points) {
+    if (samples_are_watched()) report(loop, box, points);
+  }
+
+  auto begin() const { return points_.begin(); }
+  auto end() const { return points_.end(); }
+
+ private:
+  template <int Axes>
+  [[gnu::noinline]] static void report(int loop, Box<Axes> box, Points points) {
+    constexpr int kY = Axes > 1 ? 1 : 0;
+    perforate_observer->begins(loop, box.ranges[0].size(), Axes > 1 ? box.ranges[kY].size() : 1);
+    for (const Point<Axes> point : points) {
+      for (int axis = 2; axis < Axes; ++axis)
+        if (point[axis] != 0) return;
+      perforate_observer->computes(loop, point.values, 1, Axes > 1 ? point[kY] : 0);
+    }
+  }
+
+  Charge charge_;
+  Points points_;
+};
+
+// A template's loop may be a stage in one instance and a kernel loop in another.
+constexpr Range observed(int /*loop*/, Range range) { return range; }
+
+template <int Axes>
+ObservedRange<Box<Axes>> observed(int loop, const Box<Axes>& box) {
+  return {loop, box, box};
+}
+
+template <int Axes>
+ObservedRange<Taps<Axes>> observed(int loop, const Box<Axes>& box, const Plan& plan) {
+  return {loop, box, taps(box, plan)};
+}
+
+}  // namespace perforate::engine::inline PERFORATE_ISA
+
+PERFORATE_END_VARIANT

@@ -1,0 +1,201 @@
+// A stage, as a variant spells it: name the images, then run the body or fall back to the
+// loop as written.
+#pragma once
+
+#include <utility>
+
+#include "perforate/stage/merged_taps.hpp"
+#include "perforate/stage/point_reader.hpp"
+#include "perforate/stage/prefilter.hpp"
+#include "perforate/stage/run_irregular.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+// Declares an image that only stages touch.
+inline constexpr detail::Lazy lazy;
+
+template <Features Needed = 0>
+class Stage {
+ public:
+  template <class T, int N>
+  explicit Stage(const Image<T, N>& domain, const Plan& plan = {}) : job_(new Job) {
+    job_->domain = domain.pixels().shape;
+    job_->plan = plan;
+    runnable_ = job_->domain.width() > 0 && job_->domain.rows > 0;
+  }
+
+  // The body stores its own pixel of `image`, and sets channels below `covered` before any read.
+  template <class T, int N>
+  TargetKey<T> writes(Image<T, N>& image, int covered) {
+    RawPixels& pixels = image.pixels();
+    for (const Output& output : job_->outputs) expect(output.image != &pixels);
+    expect(pixels.shape.same_extents(job_->domain) && !pixels.shape.empty());
+    job_->outputs.add(
+        Output{&pixels, PixelOps::for_writing<T, Needed>(), covered >= pixels.shape.channels});
+    return {static_cast<int>(job_->outputs.size()) - 1};
+  }
+
+  // The body reads `image` within one Reach for each axis.
+  template <class T, int N, class... Reaches>
+  WindowKey<T, N - 1> window(const Image<T, N>& image, Reaches... reaches) {
+    add_input(image);
+    expect(!image.pixels().shape.empty());
+    job_->windows.add(Footprint{&image.pixels(), arrange<T>, {Reach{reaches}...}});
+    expect(job_->windows.back().is_modest());
+    return {static_cast<int>(job_->windows.size()) - 1};
+  }
+
+  // The body reads `image` anywhere, as written.
+  template <class T, int N>
+  void reads(const Image<T, N>& image) {
+    add_input(image);
+    expect(!image.pixels().shape.empty());
+    materialise(image.pixels(), job_->executor);
+  }
+
+  // The body reads the on-demand `image` anywhere.
+  template <Reconstruct Method, int... Spacing, class T, int N>
+  PointReader<T, Method, Spacing...> samples(const Image<T, N>& image) {
+    add_input(image);
+    const PointReader<T, Method, Spacing...> reader(image.pixels());
+    expect(reader.valid());
+    return reader;
+  }
+
+  // What a kernel loop with this plan reads in place of `image`.
+  template <class T>
+  const Image<T>& prefiltered(const Image<T>& image, const Plan& kernel) {
+    if (!kernel.prefilter || image.pixels().shape.empty()) return image;
+    reads(image);
+    Image<T>& copy = job_->keep<Image<T>>(lazy);
+    prefilter(image, copy);
+    return copy;
+  }
+
+  // For a weighted sum over `image`, whose index on each axis is scale * coordinate + offset. A
+  // negative scale keeps that axis's taps apart.
+  template <class T, int N>
+  MergedTaps<N - 1>& merged_taps(const Image<T, N>& image, const Coordinates& scales) {
+    const RowSource* source = source_of(image.pixels());
+    Coordinates spacing = every_pixel();
+    for (int axis = 0; source != nullptr && axis < N - 1; ++axis) {
+      const int step = source->linear_spacing(axis);
+      if (scales[axis] >= 0 && scales[axis] * job_->plan.step(axis) % step == 0)
+        spacing[axis] = step;
+    }
+    return job_->keep<MergedTaps<N - 1>>(spacing);
+  }
+
+  // The first of these calls with an image of the stage's extents names the guide.
+  template <class T, int N>
+  void guide(const Image<T, N>& image) {
+    offer(image, job_->guide);
+  }
+
+  template <class T, int N>
+  void importance(const Image<T, N>& image) {
+    offer(image, job_->importance);
+  }
+
+  // Something that the body takes for granted.
+  void expect(bool condition) { runnable_ = runnable_ && condition; }
+
+  void use(const Executor& executor) { job_->executor = executor; }
+
+  // Leaves the work to the one stage that reads the result. All that the body refers to must last,
+  // unchanged, until then.
+  void fuse() { fused_ = true; }
+
+  // False if the images overlap or differ in extent, or the stage is empty. They are then ready
+  // for the loop as written.
+  bool can_run() {
+    for (const Output& output : job_->outputs)
+      for (const RawPixels* input : job_->inputs) expect(input != output.image);
+    if (runnable_) return true;
+    for (const RawPixels* input : job_->inputs) materialise(*input);
+    for (const Output& output : job_->outputs) {
+      materialise(*output.image);
+      output.image->defer(nullptr);
+    }
+    return false;
+  }
+
+  // A plan needs only the bodies that it runs; the other may be nullptr.
+  template <class Regular, class Scattered = std::nullptr_t>
+  void run(Regular regular, Scattered scattered = nullptr) {
+    job_->regular_body = erased(std::move(regular));
+    job_->scattered_body = erased(std::move(scattered));
+    prepare();
+    const Sample sample = job_->plan.sample;
+    if (sample == Sample::none) run_exact(job_, fused_);
+    if constexpr (has(Sample::grid))
+      if (sample == Sample::grid) run_grid<Needed>(job_, fused_);
+    if constexpr (has(Sample::adaptive))
+      if (sample == Sample::adaptive) run_adaptive<Needed>(*job_);
+    if constexpr (has(Sample::importance))
+      if (sample == Sample::importance) run_importance<Needed>(*job_);
+    if constexpr (has(Sample::random))
+      if (sample == Sample::random) run_random<Needed>(*job_);
+    if constexpr (has(Sample::head) || has(Sample::tail))
+      if (sample == Sample::head || sample == Sample::tail) run_head_or_tail<Needed>(*job_);
+    if constexpr ((Needed & kChannelsFeature) != 0)
+      if (job_->channel_limit != INT_MAX) copy_skipped_channels(*job_);
+  }
+
+ private:
+  static constexpr bool has(Sample sample) { return (Needed & feature(sample)) != 0; }
+
+  template <class Function>
+  static Owned<Body> erased(Function function) {
+    if constexpr (std::is_null_pointer_v<Function>) {
+      return nullptr;
+    } else {
+      struct Erased final : Body {
+        explicit Erased(Function&& body) : function(std::move(body)) {}
+        void operator()(const Tile& tile) const override { function(tile); }
+        Function function;
+      };
+      return new Erased(std::move(function));
+    }
+  }
+
+  template <class T, int N>
+  void add_input(const Image<T, N>& image) {
+    if (image.pixels().deferred == nullptr) materialise(image.pixels());
+    job_->inputs.add(&image.pixels());
+  }
+
+  template <class T, int N>
+  void offer(const Image<T, N>& image, Hint& hint) {
+    const RawPixels& pixels = image.pixels();
+    if (std::is_arithmetic_v<T> && hint.image == nullptr &&
+        pixels.shape.same_extents(job_->domain) && !pixels.shape.empty())
+      hint = {&pixels, PixelOps::for_reading<T, Needed>()};
+  }
+
+  void prepare() {
+    Job& job = *job_;
+    if (job.plan.channels > 0 && job.guide.image != nullptr) job.channel_limit = job.plan.channels;
+    const bool uses_hints = job.channel_limit != INT_MAX || job.plan.sample == Sample::importance ||
+                            job.plan.reconstruct == Reconstruct::guided;
+    for (const Hint* hint : {&job.guide, &job.importance})
+      if (uses_hints && hint->image != nullptr) materialise(*hint->image, job.executor);
+
+    for (Output& output : job.outputs) {
+      RawPixels& image = *output.image;
+      // A fused stage must not find its input half overwritten.
+      for (const RawPixels* input : job.inputs)
+        if (!input->stored() && source_of(*input)->reads(&image)) materialise(*input, job.executor);
+      if (uses_hints && &image == job.guide.image) output.overwritten = false;
+      output.has_old_pixels = !output.overwritten && (image.stored() || image.deferred != nullptr);
+      if (output.has_old_pixels) materialise(image, job.executor);
+      image.defer(nullptr);
+    }
+  }
+
+  Shared<Job> job_;
+  bool runnable_;
+  bool fused_ = false;
+};
+
+}  // namespace perforate::engine::inline PERFORATE_ISA

@@ -1,0 +1,107 @@
+// Perforated loops that run in order: kernel loops and scatter stages.
+#pragma once
+
+#include <cstdint>
+
+#include "perforate/each.hpp"
+#include "perforate/plan.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+// Repeatable noise. Two multiply-shift rounds leave no pattern between neighbouring numbers.
+constexpr std::uint32_t scramble(std::uint32_t value) {
+  value = (value ^ (value >> 15) ^ 0x2545f491U) * 0x9e3779b1U;
+  value = (value ^ (value >> 14)) * 0x85ebca77U;
+  return value ^ (value >> 16);
+}
+
+// How many of `total` iterations a head, tail or random plan computes: at least one.
+constexpr int kept_count(const Plan& plan, int total) {
+  const double kept = static_cast<double>(plan.fraction) * total + 0.5;
+  return detail::min(total, detail::max(1, static_cast<int>(kept)));
+}
+
+template <int Axes>
+class Taps {
+ public:
+  struct End {};
+
+  constexpr Taps(const Box<Axes>& box, const Plan& plan) : random_(plan.sample == Sample::random) {
+    for (int axis = 0; axis < Axes; ++axis) {
+      const int step = plan.step(axis);
+      step_[axis] = step;
+      first_[axis] = at_[axis] = detail::round_up(box.ranges[axis].first, step);
+      last_[axis] = box.ranges[axis].last;
+      left_ *= detail::max(0, detail::ceil_div(last_[axis] - first_[axis], step));
+    }
+    const bool partial = random_ || plan.sample == Sample::head || plan.sample == Sample::tail;
+    wanted_ = partial ? kept_count(plan, left_) : left_;
+    if (plan.sample == Sample::tail)
+      while (left_ > wanted_) advance();
+    skip_unchosen();
+  }
+
+  constexpr Taps begin() const { return *this; }
+  constexpr End end() const { return {}; }
+  constexpr bool operator!=(End) const { return wanted_ > 0; }
+
+  constexpr Point<Axes> operator*() const { return point(std::make_index_sequence<Axes>()); }
+
+  constexpr void operator++() {
+    --wanted_;
+    advance();
+    skip_unchosen();
+  }
+
+ private:
+  template <std::size_t... Axis>
+  constexpr Point<Axes> point(std::index_sequence<Axis...>) const {
+    return {{at_[Axis]...}};
+  }
+
+  constexpr void advance() {
+    --left_;
+    for (int axis = 0; axis < Axes; ++axis) {
+      at_[axis] += step_[axis];
+      if (axis + 1 == Axes || at_[axis] < last_[axis]) return;
+      at_[axis] = first_[axis];
+    }
+  }
+
+  // Taking each iteration with the chance wanted / left hits the count exactly.
+  constexpr void skip_unchosen() {
+    if (!random_ || wanted_ <= 0) return;
+    while ((std::uint64_t{scramble(left_)} * left_ >> 32) >= static_cast<std::uint64_t>(wanted_))
+      advance();
+  }
+
+  int at_[Axes] = {};
+  int first_[Axes] = {};
+  int last_[Axes] = {};
+  int step_[Axes] = {};
+  int left_ = 1;
+  int wanted_ = 0;
+  bool random_;
+};
+
+// A one-dimensional kernel loop binds a plain int.
+class IntTaps : public Taps<1> {
+ public:
+  using Taps::Taps;
+  constexpr IntTaps begin() const { return *this; }
+  constexpr int operator*() const { return Taps::operator*()[0]; }
+};
+
+constexpr IntTaps taps(Range range, const Plan& plan) { return {Box<1>{{range}}, plan}; }
+
+template <int Axes>
+constexpr Taps<Axes> taps(const Box<Axes>& box, const Plan& plan) {
+  return {box, plan};
+}
+
+// What makes up for the weight of the skipped taps.
+constexpr float rescaling(double all_weight, double kept_weight, const Plan& plan) {
+  return plan.rescale && kept_weight != 0 ? static_cast<float>(all_weight / kept_weight) : 1;
+}
+
+}  // namespace perforate::engine::inline PERFORATE_ISA
