@@ -1,0 +1,81 @@
+// Exact integer quotients and remainders. Dividing by zero, or overflowing, gives any value.
+#pragma once
+
+#include "perforate/vectors/convert.hpp"
+#include "perforate/vectors/product.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+namespace simd {
+
+// Has so many bits to spare that truncating its quotient is exact.
+template <class T>
+using Roomy = std::conditional_t<sizeof(T) == 4, double, float>;
+
+template <class T, int N>
+[[gnu::noinline]] Vec<T, N> divide_by_lane(Vec<T, N> a, Vec<T, N> b) {
+  for (int lane = 0; lane < N; ++lane) {
+    if (std::is_signed_v<T> && b[lane] == static_cast<T>(-1))
+      a.set(lane, static_cast<T>(0 - static_cast<Wrapping<T>>(a[lane])));
+    else if (b[lane] != 0)
+      a.set(lane, a[lane] / b[lane]);
+  }
+  return a;
+}
+
+// The compilers multiply instead.
+template <class T, int N>
+PERFORATE_INLINE Vec<T, N> divide_by_constant(const Vec<T, N>& a, T b) {
+  if constexpr (Vec<T, N>::kWhole)
+    return Vec<T, N>::of(a.native / static_cast<Element<T>>(b));
+  else
+    return Vec<T, N>::of(divide_by_constant(a.low, b), divide_by_constant(a.high, b));
+}
+
+}  // namespace simd
+
+template <simd::Integer T, int N>
+PERFORATE_INLINE Vec<T, N> operator/(const Vec<T, N>& a, const Vec<T, N>& b) {
+  if constexpr (sizeof(T) == 8)
+    return simd::divide_by_lane(a, b);
+  else
+    return to<T>(to<simd::Roomy<T>>(a) / to<simd::Roomy<T>>(b));
+}
+
+template <simd::Integer T, int N>
+PERFORATE_INLINE Vec<T, N> operator/(const Vec<T, N>& a, simd::Like<T> b) {
+  if (__builtin_constant_p(b)) {
+    if (b == 0 || (std::is_signed_v<T> && b == static_cast<T>(-1))) return -a;
+    return simd::divide_by_constant(a, b);
+  }
+  if constexpr (sizeof(T) == 8) {
+    return a / Vec<T, N>(b);
+  } else {
+    // Slightly more than 1: a whole quotient is never missed, nor the next one reached.
+    using Real = simd::Roomy<T>;
+    constexpr Real kOne = sizeof(T) == 4 ? Real(1 + 0x1p-40) : Real(1 + 0x1p-20);
+    return to<T>(times(to<Real>(a), kOne / static_cast<Real>(b + (b == 0))));
+  }
+}
+
+template <simd::Integer T, int N>
+PERFORATE_INLINE Vec<T, N> operator/(simd::Like<T> a, const Vec<T, N>& b) {
+  return Vec<T, N>(a) / b;
+}
+
+template <simd::Integer T, int N>
+PERFORATE_INLINE Vec<T, N> operator%(const Vec<T, N>& a, const Vec<T, N>& b) {
+  return a - a / b * b;
+}
+
+template <simd::Integer T, int N>
+PERFORATE_INLINE Vec<T, N> operator%(const Vec<T, N>& a, simd::Like<T> b) {
+  return a - a / b * b;
+}
+
+template <simd::Integer T, int N>
+PERFORATE_INLINE Vec<T, N> operator%(simd::Like<T> a, const Vec<T, N>& b) {
+  return Vec<T, N>(a) % b;
+}
+
+}  // namespace perforate::engine::inline PERFORATE_ISA

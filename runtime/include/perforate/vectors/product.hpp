@@ -1,0 +1,97 @@
+// Floating products, which fuse into sums exactly where they would in scalar code.
+//
+// g++ fuses after inlining, so it treats vectors and scalars alike. Clang fuses only within one
+// source expression, so there a product remembers its factors, and + and - spell it out again.
+#pragma once
+
+#include "perforate/vectors/arithmetic.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+#ifdef __clang__
+template <class T, int N, bool Negated = false>
+struct Product : Vec<T, N> {
+  Vec<T, N> left, right;
+};
+
+namespace simd {
+
+// False for a reference or a constant: a product with a name has been rounded.
+template <class T>
+inline constexpr bool kFuses = false;
+template <class T, int N, bool Negated>
+inline constexpr bool kFuses<Product<T, N, Negated>> = true;
+
+template <class T, int N>
+PERFORATE_INLINE Vec<T, N> contracted(const Vec<T, N>& a, const Vec<T, N>& b, const Vec<T, N>& c) {
+  if constexpr (Vec<T, N>::kWhole)
+    return Vec<T, N>::of(a.native * b.native + c.native);
+  else
+    return Vec<T, N>::of(contracted(a.low, b.low, c.low), contracted(a.high, b.high, c.high));
+}
+
+}  // namespace simd
+
+template <simd::Real T, int N>
+PERFORATE_INLINE Product<T, N> operator*(const Vec<T, N>& a, const simd::Like<Vec<T, N>>& b) {
+  return {times(a, b), a, b};
+}
+
+template <simd::Real T, int N>
+PERFORATE_INLINE Product<T, N> operator*(simd::Like<T> a, const Vec<T, N>& b) {
+  return Vec<T, N>(a) * b;
+}
+
+// Clang looks through one negation, but not two.
+template <class T, int N>
+PERFORATE_INLINE Product<T, N, true> operator-(Product<T, N>&& a) {
+  return {-a, -a.left, a.right};
+}
+
+template <class T, int N, bool Negated>
+PERFORATE_INLINE Product<T, N, Negated> operator+(Product<T, N, Negated>&& a) {
+  return a;
+}
+
+template <class A, class B>
+  requires(simd::kFuses<A> || simd::kFuses<B>)
+PERFORATE_INLINE auto operator+(A&& a, B&& b) {
+  if constexpr (simd::kFuses<A>)
+    return simd::contracted(a.left, a.right, decltype(a.left)(b));
+  else
+    return simd::contracted(b.left, b.right, decltype(b.left)(a));
+}
+
+template <class A, class B>
+  requires(simd::kFuses<A> || simd::kFuses<B>)
+PERFORATE_INLINE auto operator-(A&& a, B&& b) {
+  if constexpr (simd::kFuses<A>)
+    return simd::contracted(a.left, a.right, -decltype(a.left)(b));
+  else
+    return simd::contracted(-b.left, b.right, decltype(b.left)(a));
+}
+#else
+template <simd::Real T, int N>
+PERFORATE_INLINE Vec<T, N> operator*(const Vec<T, N>& a, const simd::Like<Vec<T, N>>& b) {
+  return times(a, b);
+}
+
+template <simd::Real T, int N>
+PERFORATE_INLINE Vec<T, N> operator*(simd::Like<T> a, const Vec<T, N>& b) {
+  return times(a, b);
+}
+#endif
+
+// What a value becomes by passing through a variable or a parameter.
+template <class T, int N>
+PERFORATE_INLINE Vec<T, N> rounded(const Vec<T, N>& v) {
+  return v;
+}
+
+template <class T>
+  requires std::is_arithmetic_v<T>
+PERFORATE_INLINE constexpr T rounded(T value) {
+  return value;
+}
+
+}  // namespace perforate::engine::inline PERFORATE_ISA

@@ -1,0 +1,9 @@
+// The values that variants compute on: one lane for each pixel of a strip.
+#pragma once
+
+#include "perforate/vectors/across.hpp"
+#include "perforate/vectors/arrays.hpp"
+#include "perforate/vectors/division.hpp"
+#include "perforate/vectors/look_up.hpp"
+#include "perforate/vectors/math.hpp"
+#include "perforate/vectors/sorting.hpp"
