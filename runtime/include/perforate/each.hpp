@@ -29,6 +29,16 @@ struct Range {
 PERFORATE_PER_ISA constexpr Range range(int first, int last) { return {first, last}; }
 PERFORATE_PER_ISA constexpr Range radius(int r) { return {-r, r + 1}; }
 
+namespace detail {
+
+// The integers that two ranges share.
+PERFORATE_PER_ISA constexpr Range overlap(Range a, Range b) {
+  const int first = detail::max(a.first, b.first);
+  return {first, detail::max(first, detail::min(a.last, b.last))};
+}
+
+}  // namespace detail
+
 template <class T, int N>
 PERFORATE_PER_ISA Range channels(const Image<T, N>& image) {
   return {0, image.channels()};
@@ -102,6 +112,16 @@ struct Box {
 // The loop of a stage. Its hints matter to variants alone.
 template <int Axes>
 struct StageLoop : Box<Axes> {
+  // Only the pixels of this rectangle, as far as it lies in the image.
+  PERFORATE_PER_ISA StageLoop within(Range xs, Range ys) const
+    requires(Axes >= 2)
+  {
+    StageLoop narrowed = *this;
+    narrowed.ranges[0] = detail::overlap(this->ranges[0], xs);
+    narrowed.ranges[1] = detail::overlap(this->ranges[1], ys);
+    return narrowed;
+  }
+
   // The image that guides sampling and reconstruction, and supplies skipped channels.
   template <class T>
   PERFORATE_PER_ISA StageLoop guide(const Image<T, Axes + 1>&) const {

@@ -7,6 +7,7 @@
 #include "perforate/lowered/sorting.hpp"
 
 PERFORATE_BEGIN_VARIANT
+#include "perforate/lowered/proofs.hpp"
 #include "perforate/lowered/tile.hpp"
 PERFORATE_END_VARIANT
 

@@ -11,6 +11,14 @@ constexpr long long gcd(long long a, long long b) {
   return a < 0 ? -a : a;
 }
 
+// A kernel loop on a grid keeps the multiples of the spacing. If its range holds none, it keeps its
+// middle tap alone, the lower of two.
+constexpr int first_tap(Range range, int spacing) {
+  const int multiple = detail::round_up(range.first, spacing);
+  return multiple < range.last || range.size() == 0 ? multiple
+                                                    : range.first + (range.size() - 1) / 2;
+}
+
 // low, low + step, ... up to high. A single value has step 0.
 struct Span {
   int low = 0;
@@ -29,10 +37,10 @@ struct Span {
     step = low != from || high != to || by == 0 ? 1 : static_cast<int>(gcd(by, to - from));
   }
 
-  // The multiples of `spacing` in a kernel loop's range.
+  // The taps that a kernel loop keeps.
   static constexpr Span of(Range range, int spacing = 1) {
-    return {detail::round_up(range.first, spacing),
-            detail::floor_div(range.last - 1, spacing) * spacing, spacing};
+    return {first_tap(range, spacing), detail::floor_div(range.last - 1, spacing) * spacing,
+            spacing};
   }
 
   template <class Table>

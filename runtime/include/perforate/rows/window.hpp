@@ -1,55 +1,33 @@
 // Keeps the rows that a stage's taps reach, laid out for vector loads, and moves down with it.
 #pragma once
 
-#include "perforate/rows/source.hpp"
-#include "perforate/rows/span.hpp"
+#include "perforate/rows/footprint.hpp"
 #include "perforate/rows/window_rows.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
-// One axis of the indices that a stage reads: (scale * coordinate + offset) / divisor.
-struct Reach {
-  Span offset;
-  int scale = 1;
-  int divisor = 1;
-};
-
-struct Footprint {
-  const RawPixels* image;
-  Arrange arrange;
-  Reach reach[detail::kMaxAxes];
-
-  // A window's tables grow with its reach, whatever the size of the image.
-  bool is_modest() const {
-    constexpr int kMaxOffset = 1 << 16;
-    double rows = 1;
-    for (int axis = 0; axis < image->shape.axes; ++axis) {
-      const Span& offset = reach[axis].offset;
-      if (offset.low < -kMaxOffset || offset.high > kMaxOffset) return false;
-      if (axis > 0) rows *= offset.length();
-    }
-    return rows <= 2 * kMaxOffset + 1;
-  }
-};
-
 class WindowCache {
  public:
-  // For tiles of up to `tile_rows` rows of `domain`, sampled every `spacing`.
-  WindowCache(const Footprint& footprint, const Shape& domain, const Coordinates& spacing,
+  // For tiles of up to `tile_rows` rows, sampled every `spacing` from the corner of `xs` by `ys`.
+  WindowCache(const Footprint& footprint, Range xs, Range ys, const Coordinates& spacing,
               int tile_rows)
       : footprint_(footprint), image_(*footprint.image) {
     const Shape& shape = image_.shape;
-    RowLayout layout = lay_out_columns(domain, spacing[0]);
+    RowLayout layout = lay_out_columns(xs, spacing[0]);
     const int slots = list_rows(spacing[1], tile_rows, layout);
+    find_moving_rows(ys);
     view_.rows = table_.data();
     view_.columns = columns_.data();
     view_.channels = shape.channels;
     view_.pitch = shape.pitch;
-    if (image_.stored() && layout.is_plain(shape.width()) && layout.length <= shape.pitch) return;
-
-    reader_ = image_.stored()
-                  ? Owned<RowReader>(new StoredReader(image_, footprint.arrange, layout))
-                  : source_of(image_)->open(layout);
+    if (const IndexMap* map = footprint.maps[0])
+      reader_ = footprint.open_mapped(image_, *map, layout);
+    else if (!image_.stored())
+      reader_ = source_of(image_)->open(layout);
+    else if (!layout.is_plain(shape.width()) || layout.length > shape.pitch)
+      reader_ = new StoredReader(image_, footprint.arrange, layout);
+    else
+      return;
     rows_ = RowBuffer(layout, image_.pixel_bytes, slots);
     held_.resize(slots);
     for (int& row : held_) row = -1;
@@ -59,15 +37,20 @@ class WindowCache {
   // Readies the rows for a tile that starts at `origin`.
   void move_to(const Coordinates& origin) {
     const Shape& shape = image_.shape;
-    for (const Entry& entry : entries_) {
+    for (const int number : due_) {
+      const Entry& entry = entries_[number];
       Coordinates at{};
       int slot = 0;
       for (int axis = shape.axes - 1; axis > 0; --axis) {
         const Reach& reach = footprint_.reach[axis];
-        int index = reach.scale * origin[axis] + entry.offset[axis];
+        const IndexMap* map = footprint_.maps[axis];
+        int index = reach.scale * origin[axis] + entry.offset[axis] + footprint_.shift[axis];
         if (reach.divisor > 1) index /= reach.divisor;
-        at[axis] = detail::clamp(index, 0, shape.extent[axis] - 1);
-        if (reader_) slot = slot * ring_[axis] + at[axis] % ring_[axis];
+        at[axis] = map ? (*map)(index) : detail::clamp(index, 0, shape.extent[axis] - 1);
+        if (!reader_) continue;
+        // A map may give any rows, but the positions of one tile are consecutive.
+        const int key = map && ring_[axis] < shape.extent[axis] ? index : at[axis];
+        slot = slot * ring_[axis] + detail::floor_mod(key, ring_[axis]);
       }
       const int row = shape.row_index(at);
       if (reader_ && held_[slot] != row) {
@@ -77,6 +60,7 @@ class WindowCache {
 
       table_[entry.index] = reader_ ? rows_.row(slot) : image_.bytes(row);
     }
+    due_ = moving_;
   }
 
   const WindowRows& view() const { return view_; }
@@ -87,12 +71,13 @@ class WindowCache {
     Coordinates offset{};
   };
 
-  RowLayout lay_out_columns(const Shape& domain, int spacing) {
+  RowLayout lay_out_columns(Range xs, int spacing) {
     const Reach& reach = footprint_.reach[0];
-    const Span& offsets = reach.offset;
+    const int shift = footprint_.shift[0] + reach.scale * xs.first;
+    const Span offsets = footprint_.distinct_offsets(0, xs) + shift;
     const int quantum = RowLayout::quantum(image_.pixel_bytes);
-    const int samples = detail::ceil_div(domain.width(), spacing);
-    view_.first_column = -offsets.low;
+    const int samples = detail::ceil_div(xs.size(), spacing);
+    view_.first_column = -reach.offset.low;
     RowLayout layout;
     layout.stride = reach.scale * spacing;
     layout.divisor = reach.divisor;
@@ -115,11 +100,24 @@ class WindowCache {
       start_of_phase[phase] = layout.size();
       layout.phases.add(phase);
     }
-    for (int distance = offsets.low - layout.first; distance <= offsets.high - layout.first;
-         ++distance)
+    columns_.reserve(reach.offset.length());
+    for (int offset = reach.offset.low; offset <= reach.offset.high; ++offset) {
+      const int distance = detail::clamp(offset + shift, offsets.low, offsets.high) - layout.first;
       columns_.add(detail::max(0, start_of_phase[distance % layout.stride]) +
                    distance / layout.stride);
+    }
     return layout;
+  }
+
+  // Far above and below the image, a window's rows are the same for every tile.
+  void find_moving_rows(Range ys) {
+    due_ = moving_ = {0, static_cast<int>(entries_.size())};
+    if (image_.shape.axes != 2 || ring_[1] < image_.shape.height()) return;
+    const Span offsets = footprint_.distinct_offsets(1, ys);
+    while (entries_[moving_.first].offset[1] < offsets.low) ++moving_.first;
+    // Entries also serve a tile's later rows, so they may move up to a tile's height past the span.
+    const int most = offsets.high + (entries_.back().offset[1] - footprint_.reach[1].offset.high);
+    while (entries_[moving_.last - 1].offset[1] > most) --moving_.last;
   }
 
   // Returns how many rows must be held at once.
@@ -166,7 +164,8 @@ class WindowCache {
   WindowRows view_{};
   List<int> columns_;
   List<Entry> entries_;  // the rows that a tile reads, top down
-
+  Range due_{};          // the entries that the next tile must look up
+  Range moving_{};
   List<const std::byte*> table_;
   Coordinates ring_{};
   Owned<RowReader> reader_;  // null when the image's own rows will do

@@ -26,8 +26,11 @@ struct Output {
   List<bool> written = {};      // by channel, when old pixels must survive
 };
 
+enum class Tiles { tall, one_row, scattered };
+
 struct Job {
   Shape domain;
+  Coordinates corner{};  // of the domain in the images
   Plan plan{};
   List<Footprint> windows;
   List<const RawPixels*> inputs;  // every image read, in a window or not
@@ -40,14 +43,24 @@ struct Job {
   Executor executor;
   List<Owned<detail::Deferred>> kept;  // what must live as long as the job
   int owners = 0;
+  bool uses_hints = false;
+  bool in_order = false;
+  bool may_fail = false;
+  bool failed = false;
 
-  template <class T, class Argument>
-  T& keep(const Argument& argument) {
+  Range range(int axis) const {
+    return {corner[axis], corner[axis] + detail::max(domain.extent[axis], 1)};
+  }
+  Tiles tiles() const { return in_order ? Tiles::one_row : Tiles::tall; }
+  bool has_failed() const { return __atomic_load_n(&failed, __ATOMIC_RELAXED); }
+
+  template <class T, class... Arguments>
+  T& keep(const Arguments&... arguments) {
     struct Kept final : detail::Deferred {
-      explicit Kept(const Argument& from) : object(from) {}
+      explicit Kept(const Arguments&... from) : object(from...) {}
       T object;
     };
-    auto* made = new Kept(argument);
+    auto* made = new Kept(arguments...);
     kept.add(made);
     return made->object;
   }
@@ -62,6 +75,25 @@ struct Job {
 
   int channels_to_reconstruct(const Output& output) const {
     return detail::min(output.image->shape.channels, channel_limit);
+  }
+
+  // Readies the images for a run, and forgets the hints unless it uses them.
+  void prepare() {
+    for (Hint* hint : {&guide, &importance}) {
+      if (!uses_hints) hint->image = nullptr;
+      if (hint->image != nullptr) materialise(*hint->image, executor);
+    }
+    for (Output& output : outputs) {
+      RawPixels& image = *output.image;
+      // A fused stage must not find its input half overwritten.
+      for (const RawPixels* input : inputs)
+        if (!input->stored() && source_of(*input)->reads(&image)) materialise(*input, executor);
+      if (&image == guide.image) output.overwritten = false;
+      output.has_old_pixels = !output.overwritten && (image.stored() || image.deferred != nullptr);
+      if (output.has_old_pixels) materialise(image, executor);
+      image.defer(nullptr);
+    }
+    if (in_order) executor = {};
   }
 };
 
@@ -84,7 +116,9 @@ struct Destination {
 
 class Worker {
  public:
-  Worker(Job& job, const Coordinates& spacing, bool may_batch_rows)
+  static constexpr bool kOldPixelsGiven = true;
+
+  Worker(Job& job, const Coordinates& spacing, Tiles tiles)
       : job_(job),
         spacing_(spacing),
         samples_(detail::ceil_div(job.domain.width(), spacing[0])),
@@ -94,13 +128,15 @@ class Worker {
     for (const Footprint& footprint : job.windows) {
       const bool tall = footprint.image->shape.axes > 1 && footprint.reach[1].scale > 0 &&
                         footprint.reach[1].offset.length() > 2 * spacing[1];
-      if (may_batch_rows && tall) tile_rows_ = kTallTile;
+      if (tiles == Tiles::tall && tall) tile_rows_ = kTallTile;
     }
+    // Scattered samples find their pixels by x itself.
+    const Range xs{tiles == Tiles::scattered ? 0 : job.corner[0], job.range(0).last};
     caches_.reserve(job.windows.size());
     for (const Footprint& footprint : job.windows)
-      windows_.add(caches_.add(footprint, job.domain, spacing, tile_rows_).view());
+      windows_.add(caches_.add(footprint, xs, job.range(1), spacing, tile_rows_).view());
     for (int k = 0; k < detail::round_up(samples_, detail::kRowQuantum); ++k)
-      xs_[k] = detail::min(k, samples_ - 1) * spacing[0];
+      xs_[k] = job.corner[0] + detail::min(k, samples_ - 1) * spacing[0];
     old_layout_.stride = spacing[0];
     old_layout_.count = old_layout_.length = detail::round_up(samples_, detail::kRowQuantum);
   }
@@ -112,19 +148,25 @@ class Worker {
   int tile_rows() const { return tile_rows_; }
 
   // Computes `rows` rows of samples from the row `at`, counted in samples.
-  void compute(const Coordinates& at, int rows, const Destination* destinations) {
+  void compute(const Coordinates& at, int rows, const Destination* destinations,
+               bool old_pixels_given = false) {
     Coordinates origin{};
     for (int axis = 1; axis < job_.domain.axes; ++axis) origin[axis] = at[axis] * spacing_[axis];
     for (std::size_t index = 0; index < targets_.size(); ++index)
-      if (!job_.outputs[index].overwritten)
-        preload(job_.outputs[index], origin, rows, destinations[index]);
+      if (const Output& output = job_.outputs[index];
+          !output.overwritten && !(old_pixels_given && output.has_old_pixels))
+        preload(output, origin, rows, destinations[index]);
+    origin[1] += job_.corner[1];
     run(*job_.regular_body, origin, rows, xs_.data(), samples_, false, destinations);
   }
 
   // Computes the pixels `xs` of a row, side by side. `xs` is padded to whole strips.
-  void compute_scattered(const Coordinates& row, const int* xs, int count,
+  void compute_scattered(Coordinates row, const int* xs, int count,
                          const Destination* destinations) {
-    run(*job_.scattered_body, row, 1, xs, count, true, destinations);
+    for (int k = 0; k < detail::round_up(count, kScatteredQuantum); ++k)
+      xs_[k] = job_.corner[0] + xs[k];
+    row[1] += job_.corner[1];
+    run(*job_.scattered_body, row, 1, xs_.data(), count, true, destinations);
   }
 
  private:
@@ -140,7 +182,7 @@ class Worker {
                          output.written.empty() ? nullptr : output.written.data()};
     }
     body({windows_.data(), targets_.data(), xs, samples, origin, rows, spacing_[1],
-          job_.channel_limit, scattered});
+          job_.channel_limit, scattered, &job_.failed});
   }
 
   // A body that leaves pixels alone, or reads them first, must find their old values.
@@ -175,10 +217,13 @@ class Worker {
 inline void compute_rows(Job& job, const Coordinates& spacing, const List<RawPixels*>& results,
                          int first, int last) {
   job.executor.for_bands(last - first, [&](int from, int to) {
-    Worker worker(job, spacing, true);
+    Worker worker(job, spacing, job.tiles());
+    const Shape shape = sample_shape(job.domain, spacing, 1);
+    // Samplers go on after a failure, so that they never meet pixels that nobody set.
+    const bool may_stop = job.plan.sample == Sample::none;
     List<Destination> destinations(results.size());
-    for (int row = first + from; row < first + to;) {
-      const Coordinates at = results[0]->shape.row_at(row);
+    for (int row = first + from; row < first + to && !(may_stop && job.has_failed());) {
+      const Coordinates at = shape.row_at(row);
       const int rows = detail::min(worker.rows_from(at), first + to - row);
       for (std::size_t index = 0; index < results.size(); ++index)
         destinations[index] = Destination::in(*results[index], row);
@@ -213,7 +258,9 @@ class ComputedRows final : public RowSource {
   class Reader final : public RowReader {
    public:
     Reader(Job& job, const Coordinates& spacing, const RowLayout& layout)
-        : output_(job.outputs[0]), layout_(layout), worker_(job, spacing, layout.every_row) {
+        : output_(job.outputs[0]),
+          layout_(layout),
+          worker_(job, spacing, layout.every_row ? Tiles::tall : Tiles::one_row) {
       const int bytes = output_.image->pixel_bytes;
       shape_ = sample_shape(output_.image->shape, spacing, bytes);
       direct_ = worker_.tile_rows() == 1 && layout.is_plain(shape_.width()) &&

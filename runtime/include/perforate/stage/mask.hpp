@@ -85,7 +85,7 @@ inline void compute_masked(Job& job, const SampleMask& mask, int known_spacing,
     off_grid[x] = known_spacing == 0 || x % known_spacing != 0;
   }
   job.executor.for_bands(domain.rows, [&](int first, int last) {
-    Worker worker(job, every_pixel(), false);
+    Worker worker(job, every_pixel(), Tiles::scattered);
     const detail::Buffer<int> xs(width + kScatteredQuantum);
     List<RowBuffer> lists;
     List<Destination> destinations;

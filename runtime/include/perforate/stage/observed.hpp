@@ -80,8 +80,8 @@ class ChargedRows final : public RowSource {
 class StageWatch {
  public:
   [[gnu::noinline]] StageWatch(int loop, const Shape& domain)
-      : charge_(loop), loop_(loop), width_(domain.width()), height_(domain.height()) {
-    if (samples_are_watched()) perforate_observer->begins(loop, width_, height_);
+      : charge_(loop), loop_(loop), xs_{0, domain.width()}, ys_{0, domain.height()} {
+    if (samples_are_watched()) perforate_observer->begins(loop, xs_.last, ys_.last);
   }
   StageWatch(const StageWatch&) = delete;
   StageWatch& operator=(const StageWatch&) = delete;
@@ -95,17 +95,23 @@ class StageWatch {
     if (perforate_observer != nullptr) outputs_.add(&image);
   }
 
+  void narrow(Range xs, Range ys) {
+    xs_ = detail::overlap(xs_, xs);
+    ys_ = detail::overlap(ys_, ys);
+  }
+
   // The loop as written runs in the stage's place, and skips nothing.
   [[gnu::noinline]] void report_every_pixel() const {
-    for (int y = 0; samples_are_watched() && y < height_; ++y)
-      for (int x = 0; x < width_; ++x) perforate_observer->computes(loop_, &x, 1, y);
+    if (!samples_are_watched()) return;
+    for (const int y : ys_)
+      for (const int x : xs_) perforate_observer->computes(loop_, &x, 1, y);
   }
 
  private:
   Charge charge_;
   int loop_;
-  int width_;
-  int height_;
+  Range xs_;
+  Range ys_;
   List<RawPixels*> outputs_;
 };
 
@@ -114,6 +120,11 @@ class ObservedStage : StageWatch, public Stage<kEveryFeature> {
   template <class T, int N>
   ObservedStage(int loop, const Image<T, N>& domain, const Plan& plan)
       : StageWatch(loop, domain.pixels().shape), Stage(domain, plan) {}
+
+  void within(Range xs, Range ys) {
+    narrow(xs, ys);
+    Stage::within(xs, ys);
+  }
 
   template <class T, int N>
   TargetKey<T> writes(Image<T, N>& image, int covered) {
@@ -145,7 +156,10 @@ class ObservedRange {
   template <int Axes>
   [[gnu::noinline]] static void report(int loop, Box<Axes> box, Points points) {
     constexpr int kY = Axes > 1 ? 1 : 0;
-    perforate_observer->begins(loop, box.ranges[0].size(), Axes > 1 ? box.ranges[kY].size() : 1);
+    const auto extent = [](Range range) {
+      return range.size() > 0 ? detail::max(range.last, 0) : 0;
+    };
+    perforate_observer->begins(loop, extent(box.ranges[0]), Axes > 1 ? extent(box.ranges[kY]) : 1);
     for (const Point<Axes> point : points) {
       for (int axis = 2; axis < Axes; ++axis)
         if (point[axis] != 0) return;
@@ -168,6 +182,11 @@ ObservedRange<Box<Axes>> observed(int loop, const Box<Axes>& box) {
 template <int Axes>
 ObservedRange<Taps<Axes>> observed(int loop, const Box<Axes>& box, const Plan& plan) {
   return {loop, box, taps(box, plan)};
+}
+
+template <int Axes>
+ObservedRange<Taps<Axes>> observed(int loop, const StageLoop<Axes>& stage, const Plan& plan) {
+  return {loop, stage, taps(stage, plan)};
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

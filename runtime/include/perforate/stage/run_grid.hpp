@@ -10,7 +10,7 @@ namespace perforate::engine::inline PERFORATE_ISA {
 inline bool may_defer(const Job& job) {
   for (const Output& output : job.outputs)
     if (!output.image->lazy() || output.has_old_pixels) return false;
-  return job.channel_limit == INT_MAX;
+  return job.channel_limit == INT_MAX && !job.may_fail && !job.in_order;
 }
 
 inline void defer(RawPixels& image, Owned<RowSource> source) {

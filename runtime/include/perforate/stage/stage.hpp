@@ -4,10 +4,12 @@
 
 #include <utility>
 
+#include "perforate/stage/backup.hpp"
 #include "perforate/stage/merged_taps.hpp"
 #include "perforate/stage/point_reader.hpp"
 #include "perforate/stage/prefilter.hpp"
 #include "perforate/stage/run_irregular.hpp"
+#include "perforate/stage/within.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
@@ -19,9 +21,23 @@ class Stage {
  public:
   template <class T, int N>
   explicit Stage(const Image<T, N>& domain, const Plan& plan = {}) : job_(new Job) {
-    job_->domain = domain.pixels().shape;
+    job_->domain = extents_ = domain.pixels().shape;
     job_->plan = plan;
     runnable_ = job_->domain.width() > 0 && job_->domain.rows > 0;
+  }
+
+  // Narrows the stage to a rectangle, clipped to the image. Call it before all else.
+  void within(Range xs, Range ys) {
+    Coordinates size = job_->domain.extent;
+    for (int axis = 0; axis < 2; ++axis) {
+      const Range kept = detail::overlap(job_->range(axis), axis == 0 ? xs : ys);
+      job_->corner[axis] = kept.first;
+      size[axis] = kept.size();
+      expect(kept.size() > 0);
+    }
+    if (!runnable_) return;
+    job_->domain = Shape(extents_.axes, size, 1, 1);
+    if (!job_->domain.same_extents(extents_)) run_within_ = Rectangle::run;
   }
 
   // The body stores its own pixel of `image`, and sets channels below `covered` before any read.
@@ -29,19 +45,22 @@ class Stage {
   TargetKey<T> writes(Image<T, N>& image, int covered) {
     RawPixels& pixels = image.pixels();
     for (const Output& output : job_->outputs) expect(output.image != &pixels);
-    expect(pixels.shape.same_extents(job_->domain) && !pixels.shape.empty());
+    expect(pixels.shape.same_extents(extents_) && !pixels.shape.empty());
     job_->outputs.add(
         Output{&pixels, PixelOps::for_writing<T, Needed>(), covered >= pixels.shape.channels});
     return {static_cast<int>(job_->outputs.size()) - 1};
   }
 
-  // The body reads `image` within one Reach for each axis.
+  // The body reads `image` within one Span, Reach or mapped(...) for each axis.
   template <class T, int N, class... Reaches>
-  WindowKey<T, N - 1> window(const Image<T, N>& image, Reaches... reaches) {
+  WindowKey<T, N - 1> window(const Image<T, N>& image, const Reaches&... reaches) {
     add_input(image);
     expect(!image.pixels().shape.empty());
-    job_->windows.add(Footprint{&image.pixels(), arrange<T>, {Reach{reaches}...}});
-    expect(job_->windows.back().is_modest());
+    Footprint& footprint =
+        job_->windows.add(Footprint{&image.pixels(), arrange<T>, {Reach{reaches}...}});
+    expect(footprint.is_modest());
+    int axis = 0;
+    (tabulate<T>(footprint, axis++, reaches), ...);
     return {static_cast<int>(job_->windows.size()) - 1};
   }
 
@@ -80,7 +99,8 @@ class Stage {
     Coordinates spacing = every_pixel();
     for (int axis = 0; source != nullptr && axis < N - 1; ++axis) {
       const int step = source->linear_spacing(axis);
-      if (scales[axis] >= 0 && scales[axis] * job_->plan.step(axis) % step == 0)
+      if (scales[axis] >= 0 && scales[axis] * job_->plan.step(axis) % step == 0 &&
+          scales[axis] * job_->corner[axis] % step == 0)
         spacing[axis] = step;
     }
     return job_->keep<MergedTaps<N - 1>>(spacing);
@@ -106,40 +126,49 @@ class Stage {
   // unchanged, until then.
   void fuse() { fused_ = true; }
 
+  // Runs an exact stage at once and on the calling thread, in tiles of one row from the top down.
+  // It needs no output.
+  void in_order() { job_->in_order = true; }
+
+  // Lets the body call Tile::fail. The old pixels are then put back wherever the body could read or
+  // keep them, or everywhere with `keeps_pixels`.
+  void may_fail(bool keeps_pixels) {
+    job_->may_fail = true;
+    keeps_pixels_ = keeps_pixels_ || keeps_pixels;
+  }
+
   // False if the images overlap or differ in extent, or the stage is empty. They are then ready
   // for the loop as written.
   bool can_run() {
     for (const Output& output : job_->outputs)
       for (const RawPixels* input : job_->inputs) expect(input != output.image);
     if (runnable_) return true;
-    for (const RawPixels* input : job_->inputs) materialise(*input);
-    for (const Output& output : job_->outputs) {
-      materialise(*output.image);
-      output.image->defer(nullptr);
-    }
+    store_images();
     return false;
   }
 
-  // A plan needs only the bodies that it runs; the other may be nullptr.
+  // A plan needs only the bodies that it runs; the other may be nullptr. False after a failure:
+  // the images are then ready for the loop as written.
   template <class Regular, class Scattered = std::nullptr_t>
-  void run(Regular regular, Scattered scattered = nullptr) {
+  bool run(Regular regular, Scattered scattered = nullptr) {
     job_->regular_body = erased(std::move(regular));
     job_->scattered_body = erased(std::move(scattered));
-    prepare();
-    const Sample sample = job_->plan.sample;
-    if (sample == Sample::none) run_exact(job_, fused_);
-    if constexpr (has(Sample::grid))
-      if (sample == Sample::grid) run_grid<Needed>(job_, fused_);
-    if constexpr (has(Sample::adaptive))
-      if (sample == Sample::adaptive) run_adaptive<Needed>(*job_);
-    if constexpr (has(Sample::importance))
-      if (sample == Sample::importance) run_importance<Needed>(*job_);
-    if constexpr (has(Sample::random))
-      if (sample == Sample::random) run_random<Needed>(*job_);
-    if constexpr (has(Sample::head) || has(Sample::tail))
-      if (sample == Sample::head || sample == Sample::tail) run_head_or_tail<Needed>(*job_);
-    if constexpr ((Needed & kChannelsFeature) != 0)
-      if (job_->channel_limit != INT_MAX) copy_skipped_channels(*job_);
+    Job& job = *job_;
+    if (job.plan.channels > 0 && job.guide.image != nullptr) job.channel_limit = job.plan.channels;
+    job.uses_hints = job.channel_limit != INT_MAX || job.plan.sample == Sample::importance ||
+                     job.plan.reconstruct == Reconstruct::guided;
+    Backup backup;
+    if (job.may_fail) backup.take(job, keeps_pixels_);
+    if (run_within_ != nullptr) {
+      run_within_(job_, run_whole);
+    } else {
+      job.prepare();
+      run_whole(job_, fused_);
+    }
+    if (!job.has_failed()) return true;
+    backup.restore();
+    store_images();
+    return false;
   }
 
  private:
@@ -168,33 +197,63 @@ class Stage {
   template <class T, int N>
   void offer(const Image<T, N>& image, Hint& hint) {
     const RawPixels& pixels = image.pixels();
-    if (std::is_arithmetic_v<T> && hint.image == nullptr &&
-        pixels.shape.same_extents(job_->domain) && !pixels.shape.empty())
+    if (std::is_arithmetic_v<T> && hint.image == nullptr && pixels.shape.same_extents(extents_) &&
+        !pixels.shape.empty())
       hint = {&pixels, PixelOps::for_reading<T, Needed>()};
   }
 
-  void prepare() {
-    Job& job = *job_;
-    if (job.plan.channels > 0 && job.guide.image != nullptr) job.channel_limit = job.plan.channels;
-    const bool uses_hints = job.channel_limit != INT_MAX || job.plan.sample == Sample::importance ||
-                            job.plan.reconstruct == Reconstruct::guided;
-    for (const Hint* hint : {&job.guide, &job.importance})
-      if (uses_hints && hint->image != nullptr) materialise(*hint->image, job.executor);
+  template <class T, class Offsets>
+  void tabulate(Footprint&, int, const Offsets&) {}
 
-    for (Output& output : job.outputs) {
-      RawPixels& image = *output.image;
-      // A fused stage must not find its input half overwritten.
-      for (const RawPixels* input : job.inputs)
-        if (!input->stored() && source_of(*input)->reads(&image)) materialise(*input, job.executor);
-      if (uses_hints && &image == job.guide.image) output.overwritten = false;
-      output.has_old_pixels = !output.overwritten && (image.stored() || image.deferred != nullptr);
-      if (output.has_old_pixels) materialise(image, job.executor);
-      image.defer(nullptr);
+  template <class T, class Index>
+  void tabulate(Footprint& footprint, int axis, const Mapped<Index>& reach) {
+    constexpr long long kMaxPosition = 1 << 26;
+    const Range own = job_->range(axis);
+    expect(reach.divisor == 1 && reach.scale >= 0 && 1LL * reach.scale * own.last < kMaxPosition);
+    if (!runnable_) return;
+    const Range positions{reach.scale * own.first + reach.offset.low,
+                          reach.scale * (own.last - 1) + reach.offset.high + 1};
+    const IndexMap& map =
+        job_->keep<IndexMap>(positions, footprint.image->shape.extent[axis], reach.index);
+    if (int shift = 0; map.is_clamp(shift)) {
+      footprint.shift[axis] = shift;
+      return;
+    }
+    materialise(*footprint.image, job_->executor);
+    footprint.maps[axis] = &map;
+    footprint.open_mapped = MappedReader<detail::BitsOf<T>>::open;
+  }
+
+  void store_images() {
+    for (const RawPixels* input : job_->inputs) materialise(*input);
+    for (const Output& output : job_->outputs) {
+      materialise(*output.image);
+      output.image->defer(nullptr);
     }
   }
 
+  static void run_whole(const Shared<Job>& job, bool fused) {
+    const Sample sample = job->plan.sample;
+    if (sample == Sample::none) run_exact(job, fused);
+    if constexpr (has(Sample::grid))
+      if (sample == Sample::grid) run_grid<Needed>(job, fused);
+    if constexpr (has(Sample::adaptive))
+      if (sample == Sample::adaptive) run_adaptive<Needed>(*job);
+    if constexpr (has(Sample::importance))
+      if (sample == Sample::importance) run_importance<Needed>(*job);
+    if constexpr (has(Sample::random))
+      if (sample == Sample::random) run_random<Needed>(*job);
+    if constexpr (has(Sample::head) || has(Sample::tail))
+      if (sample == Sample::head || sample == Sample::tail) run_head_or_tail<Needed>(*job);
+    if constexpr ((Needed & kChannelsFeature) != 0)
+      if (job->channel_limit != INT_MAX) copy_skipped_channels(*job);
+  }
+
   Shared<Job> job_;
+  Shape extents_;  // of the images, whatever the rectangle
+  void (*run_within_)(const Shared<Job>&, Rectangle::Run) = nullptr;
   bool runnable_;
+  bool keeps_pixels_ = false;
   bool fused_ = false;
 };
 

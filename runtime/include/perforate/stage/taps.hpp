@@ -5,6 +5,7 @@
 
 #include "perforate/each.hpp"
 #include "perforate/plan.hpp"
+#include "perforate/rows/span.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
@@ -26,11 +27,14 @@ class Taps {
  public:
   struct End {};
 
-  constexpr Taps(const Box<Axes>& box, const Plan& plan) : random_(plan.sample == Sample::random) {
+  // A stage's grid starts at its corner; a kernel loop's goes through 0.
+  constexpr Taps(const Box<Axes>& box, const Plan& plan, bool from_corner = false)
+      : random_(plan.sample == Sample::random) {
     for (int axis = 0; axis < Axes; ++axis) {
       const int step = plan.step(axis);
       step_[axis] = step;
-      first_[axis] = at_[axis] = detail::round_up(box.ranges[axis].first, step);
+      first_[axis] = at_[axis] =
+          from_corner ? box.ranges[axis].first : first_tap(box.ranges[axis], step);
       last_[axis] = box.ranges[axis].last;
       left_ *= detail::max(0, detail::ceil_div(last_[axis] - first_[axis], step));
     }
@@ -99,9 +103,24 @@ constexpr Taps<Axes> taps(const Box<Axes>& box, const Plan& plan) {
   return {box, plan};
 }
 
+template <int Axes>
+constexpr Taps<Axes> taps(const StageLoop<Axes>& stage, const Plan& plan) {
+  return {stage, plan, true};
+}
+
+// False if the kept taps weigh nothing, or so little that they would only magnify rounding errors.
+constexpr bool can_rescale(double all_weight, double kept_weight, const Plan& plan) {
+  constexpr double kMostGain = 1e6;
+  if (!plan.rescale || all_weight == kept_weight) return true;
+  const double gain = kept_weight == 0 ? 2 * kMostGain : all_weight / kept_weight;
+  return gain >= -kMostGain && gain <= kMostGain;
+}
+
 // What makes up for the weight of the skipped taps.
 constexpr float rescaling(double all_weight, double kept_weight, const Plan& plan) {
-  return plan.rescale && kept_weight != 0 ? static_cast<float>(all_weight / kept_weight) : 1;
+  if (!plan.rescale || all_weight == kept_weight || !can_rescale(all_weight, kept_weight, plan))
+    return 1;
+  return static_cast<float>(all_weight / kept_weight);
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

@@ -40,6 +40,10 @@ struct Tile {
   int row_step;  // in y
   int channel_limit;
   bool scattered;
+  bool* failed;
+
+  // Gives up, in a stage that may fail. The body goes on, and its results are dropped.
+  void fail() const { __atomic_store_n(failed, true, __ATOMIC_RELAXED); }
 
   // A colour loop, less the channels that the plan copies from the guide.
   Range computed(Range channels) const {
