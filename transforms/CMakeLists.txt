@@ -3,8 +3,9 @@ find_package(tomlplusplus REQUIRED)
 find_library(Z3_LIBRARY z3 REQUIRED)
 
 add_library(perforate_transforms STATIC
-  choices.cpp compiler.cpp legality.cpp prepare.cpp schedule_reader.cpp schedule_writer.cpp
-  text_file.cpp
+  choices.cpp compiler.cpp prepare.cpp
+  schedule/legality.cpp schedule/methods.cpp schedule/reader.cpp schedule/text_file.cpp
+  schedule/writer.cpp
   passes/congruence.cpp passes/containers.cpp passes/continues.cpp passes/coverage.cpp
   passes/indices.cpp passes/merge_taps.cpp passes/plain_values.cpp passes/reads.cpp
   passes/relative_loops.cpp passes/storage.cpp passes/uniformity.cpp passes/weighted_sums.cpp

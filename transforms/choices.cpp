@@ -5,6 +5,7 @@
 #include "transforms/passes/reads.hpp"
 #include "transforms/passes/uniformity.hpp"
 #include "transforms/passes/weighted_sums.hpp"
+#include "transforms/schedule/methods.hpp"
 
 namespace perforate::transforms {
 namespace {
@@ -33,19 +34,10 @@ void add_stage_choices(const Pipeline& pipeline, int index, std::vector<LoopChoi
   });
 
   LoopChoices& choices = all[index];
-  choices.scalar = Uniformity(stage).scalar_reason();
+  if (const std::optional<Reason> why = Uniformity(stage).scalar_reason())
+    choices.slow_parts.push_back({why->location, Slowness::Kind::lane_by_lane, why->text, ""});
   choices.channels = of_numbers && has_guide && stage.body.contains(Kind::colours);
-  using enum Reconstruct;
-  choices.reconstructors = {none, nearest};
-  if (of_numbers) {
-    choices.samplers.insert(choices.samplers.begin() + 1, Sample::importance);
-    if (loop.axes > 1) choices.samplers.insert(choices.samplers.begin() + 1, Sample::adaptive);
-    choices.reconstructors.insert(choices.reconstructors.end(),
-                                  {gaussian, varying_gaussian, multilinear});
-  }
-  if (takes_trees) choices.reconstructors.push_back(tree);
-  if (of_numbers) choices.reconstructors.push_back(cubic);
-  if (of_numbers && has_guide && loop.axes == 2) choices.reconstructors.push_back(guided);
+  offer_methods({loop.kind, loop.axes, of_numbers, takes_trees, has_guide}, choices);
 
   for (const Read& read : reads)
     if (can_prefilter(stage, read)) all[read.kernel].prefilter = true;
@@ -65,9 +57,7 @@ std::vector<LoopChoices> find_choices(const Pipeline& pipeline, const Storage& s
     choices.axes = loop.axes;
     choices.parent = loop.parent;
     choices.obstacle = loop.obstacle;
-    if (loop.obstacle) continue;
-    choices.samplers = {Sample::grid, Sample::head, Sample::tail, Sample::random};
-    choices.reconstructors = {Reconstruct::none};
+    if (!loop.obstacle) offer_methods({.kind = loop.kind, .axes = loop.axes}, choices);
   }
   for (int index = 0; index < static_cast<int>(all.size()); ++index) {
     if (!pipeline.loops[index].is_lowered()) continue;

@@ -8,7 +8,7 @@
 
 #include "frontend/error.hpp"
 #include "frontend/options.hpp"
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/schedule.hpp"
 
 namespace perforate::transforms {
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "frontend/pipeline.hpp"
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/schedule.hpp"
 
 namespace perforate::transforms {
 

@@ -78,7 +78,8 @@ void count(const std::vector<LoopChoices>& loops, const Schedule& schedule,
       continue;
     }
     ++tally["stages"];
-    tally["stages vectorised"] += loop.kind == LoopKind::stage && !loop.obstacle && !loop.scalar;
+    tally["stages vectorised"] +=
+        loop.kind == LoopKind::stage && !loop.obstacle && loop.slow_parts.empty();
     tally["stages perforated"] += skips;
     tally["stages on demand"] +=
         schedule[index].on_demand && explained('"' + loop.name + "\" falls back") == 0;

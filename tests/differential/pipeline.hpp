@@ -4,7 +4,7 @@
 #include <string>
 
 #include "tests/differential/random.hpp"
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/schedule.hpp"
 
 namespace perforate::differential {
 

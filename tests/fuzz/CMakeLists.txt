@@ -28,8 +28,9 @@ add_fuzzer(image
           tuner/system/janitor.cpp
   LIBRARIES PkgConfig::IMAGE_LIBRARIES)
 add_fuzzer(schedule
-  PARSERS transforms/legality.cpp transforms/schedule_reader.cpp transforms/schedule_writer.cpp
-          transforms/text_file.cpp
+  PARSERS transforms/schedule/legality.cpp transforms/schedule/methods.cpp
+          transforms/schedule/reader.cpp transforms/schedule/text_file.cpp
+          transforms/schedule/writer.cpp
   LIBRARIES Perforate::runtime fmt::fmt tomlplusplus::tomlplusplus)
 add_fuzzer(rule
   PARSERS tuner/evaluation/compiler_inputs.cpp tuner/system/files.cpp tuner/system/janitor.cpp)

@@ -1,12 +1,12 @@
 // Fuzzes the schedule reader and its text decoding. What it accepts must be legal, and must come
 // back unchanged from the writer.
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/methods.hpp"
 
 #include <cstdint>
 
 #include "frontend/error.hpp"
 #include "tests/fuzz/harness.hpp"
-#include "transforms/text_file.hpp"
+#include "transforms/schedule/text_file.hpp"
 
 namespace perforate::fuzz {
 namespace {
@@ -18,13 +18,10 @@ LoopChoices loop_named(const std::string& name, LoopKind kind, int axes) {
   loop.name = name;
   loop.kind = kind;
   loop.axes = axes;
-  loop.samplers = {Sample::grid, Sample::head, Sample::tail, Sample::random};
+  offer_methods({kind, axes, true, true, true}, loop);
   loop.prefilter = loop.rescale = kind == LoopKind::kernel;
-  if (kind != LoopKind::stage) return loop;
-  loop.channels = true;
-  loop.samplers.insert(loop.samplers.end(), {Sample::adaptive, Sample::importance});
-  for (int method = 0; method <= static_cast<int>(Reconstruct::guided); ++method)
-    loop.reconstructors.push_back(static_cast<Reconstruct>(method));
+  loop.channels = kind == LoopKind::stage;
+  if (kind == LoopKind::stage) loop.arithmetics = {Arithmetic::single};
   return loop;
 }
 
@@ -44,19 +41,20 @@ std::vector<std::string> seeds() {
   std::vector<std::string> files = {"[stage]\r\na = {sample = 'GRID', spacing = 0x4} # note\r\n"};
   for (std::size_t index = 0; index < kLoops.size(); ++index)
     for (const Sample sample : kLoops[index].samplers)
-      for (int method = 0; method <= static_cast<int>(Reconstruct::guided); ++method) {
+      for (const Reconstructor& method : all_reconstructors()) {
         const LoopChoices& loop = kLoops[index];
         Schedule schedule(kLoops.size());
         schedule[index] = {.sample = sample,
                            .spacing = {2, 4, 1, 2, 2, 2, 2},
                            .fraction = 0.5,
-                           .reconstruct = static_cast<Reconstruct>(method),
+                           .reconstruct = method.id,
                            .sigma = 1.5,
                            .on_demand = sample == Sample::grid && loop.channels,
                            .channels = loop.channels ? 1 : 0,
                            .prefilter = sample == Sample::grid && loop.prefilter,
                            .rescale = loop.rescale,
-                           .dither = Dither::floyd_steinberg};
+                           .dither = Dither::floyd_steinberg,
+                           .arithmetic = Arithmetic::fast};
         files.push_back(to_toml(schedule, kLoops));
       }
   std::string little = "\xFF\xFE";

@@ -18,6 +18,14 @@ class Schedules : public ::testing::Test {
  protected:
   Schedules() {
     loops = Compiler(testing::options_for("transforms/tests/pipelines/perforated.cpp")).loops();
+    loops[0].arithmetics = {Arithmetic::single, Arithmetic::fast};
+    for (const char* name : {"doubles", "summed"}) {
+      loops.push_back(loops[0]);
+      loops.back().name = name;
+      loops.back().arithmetics = {Arithmetic::single};
+    }
+    loops.back().samplers.clear();
+    loops.back().unperforated = Reason{{"p.cpp", 5}, "adds to 'total'"};
     LoopChoices& stuck = loops.emplace_back();
     stuck.name = "stuck";
     stuck.obstacle = Reason{{"p.cpp", 7}, "breaks out of the loop"};
@@ -95,6 +103,9 @@ TEST_F(Schedules, RefusalsNameTheLineAndTheWayOut) {
       {"[stage.line_taps]\nsample = 'adaptive'", 2, "it may take: none, grid, head, tail, random"},
       {"[stage.line_taps]\nsample = 'grid'\nspacing = 3\nprefilter = true", 4, "even spacing"},
       {"[stage.helper_taps]\n" + grid + "rescale = true", 4, "written inside a stage"},
+      {copy + "arithmetic = 'half'", 2, "The choices are: exact, single, fast"},
+      {"[stage.line_taps]\narithmetic = 'fast'", 2, "a key of the stage"},
+      {"[stage.summed]\n" + grid, 2, "must compute every pixel: at p.cpp:5 it adds to 'total'"},
       {"[stage.stuck]\n" + grid, 2, "must stay exact: at p.cpp:7 it breaks out of the loop"},
   };
   for (const auto& [text, line, message] : refusals)
@@ -117,6 +128,11 @@ TEST_F(Schedules, DefaultsFollowTheSamplerAndThePixels) {
             "copy: importance 50% varying-gaussian");
   EXPECT_EQ(words("copy = {sample = 'tail', fraction = 0.5}"), "copy: tail 50%");
   EXPECT_EQ(words("line_taps = {sample = 'grid', spacing = [2]}"), "line_taps: grid 2");
+  EXPECT_EQ(words("copy = {sample = 'grid', spacing = 1, arithmetic = 'fast'}"),
+            "copy: fast arithmetic");
+  EXPECT_EQ(words("doubles = {arithmetic = 'fast'}"), "doubles: single arithmetic");
+  EXPECT_EQ(words("summed = {arithmetic = 'single'}"), "summed: single arithmetic");
+  EXPECT_EQ(words("packed = {arithmetic = 'fast'}\nstuck = {arithmetic = 'fast'}"), "exact");
 }
 
 TEST_F(Schedules, FilesAsEditorsSaveThem) {
@@ -170,7 +186,8 @@ TEST_F(Schedules, EveryLegalScheduleSurvivesARoundTrip) {
                       .channels = below(3) * below(2),
                       .prefilter = below(6) == 0,
                       .rescale = below(6) == 0,
-                      .dither = Dither(below(2))};
+                      .dither = Dither(below(2)),
+                      .arithmetic = Arithmetic(below(2) * below(3))};
       schedule.push_back(refusal(loop, plan) ? Plan() : canonical(loop, plan));
       perforated += schedule.back() != Plan();
     }

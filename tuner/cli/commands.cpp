@@ -24,6 +24,11 @@ std::string names_of(const std::vector<Choice>& choices) {
   return names;
 }
 
+const char* label_of(transforms::Slowness::Kind kind) {
+  using enum transforms::Slowness::Kind;
+  return kind == gather ? "gathers" : kind == lane_by_lane ? "stays scalar" : "as written";
+}
+
 std::string describe(const LoopChoices& loop, const std::vector<LoopChoices>& loops) {
   std::string kind = loop.kind == LoopKind::stage     ? "stage"
                      : loop.kind == LoopKind::scatter ? "scatter stage"
@@ -41,7 +46,7 @@ std::string describe(const LoopChoices& loop, const std::vector<LoopChoices>& lo
   if (loop.obstacle) return text;
 
   std::string options;
-  const bool on_demand = loop.kind == LoopKind::stage && !loop.stored_because;
+  const bool on_demand = loop.kind == LoopKind::stage && !loop.stored_because && !loop.unperforated;
   for (const auto& [offered, key] : {std::pair{on_demand, "on_demand"},
                                      {loop.channels, "channels"},
                                      {loop.prefilter, "prefilter"},
@@ -49,9 +54,13 @@ std::string describe(const LoopChoices& loop, const std::vector<LoopChoices>& lo
     if (offered) options.append(options.empty() ? "" : ", ").append(key);
   add("sample", names_of(loop.samplers));
   add("reconstruct", names_of(loop.reconstructors));
+  add("arithmetic", names_of(loop.arithmetics));
   add("options", options);
+  explain("skips nothing", loop.unperforated);
   explain("stays stored", loop.stored_because);
-  explain("stays scalar", loop.scalar);
+  for (const transforms::Slowness& part : loop.slow_parts)
+    add(label_of(part.kind), fmt::format("{}: {}{}{}", part.location.str(), part.text,
+                                         part.remedy.empty() ? "" : "; ", part.remedy));
   return text;
 }
 

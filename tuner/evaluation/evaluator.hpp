@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/schedule.hpp"
 
 namespace perforate::tuner {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/schedule.hpp"
 #include "tuner/evaluation/toolchain.hpp"
 #include "tuner/evaluation/worker.hpp"
 

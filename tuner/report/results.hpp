@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/schedule.hpp"
 #include "tuner/evaluation/final_measurement.hpp"
 #include "tuner/report/exhibits.hpp"
 

@@ -3,13 +3,15 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "transforms/schedule/methods.hpp"
+
 namespace perforate::tuner {
 namespace {
 
+using transforms::Arithmetic;
 using transforms::LoopChoices;
 using transforms::LoopKind;
 using transforms::Plan;
-using transforms::Reconstruct;
 using transforms::Sample;
 
 // Characters that mean nothing to a shell or to CMake.
@@ -48,35 +50,9 @@ std::string grid_words(const Plan& plan, const LoopChoices& loop, std::string_vi
 std::string sampler_words(const Plan& plan, const LoopChoices& loop) {
   const std::string_view unit = loop.kind == LoopKind::kernel ? "tap" : "pixel";
   const std::string share = fmt::format("{:.3g}% of the {}s", 100 * plan.fraction, unit);
-  switch (plan.sample) {
-    case Sample::none: break;
-    case Sample::grid: return grid_words(plan, loop, unit);
-    case Sample::adaptive:
-      return fmt::format(
-          "every {} pixel in x and y, then more where the result changes most: about {} in all",
-          ordinal(plan.spacing[0]), share);
-    case Sample::importance:
-      return share + ", most densely where there is texture or the stage's importance map is high";
-    case Sample::head: return "the first " + share;
-    case Sample::tail: return "the last " + share;
-    case Sample::random: return "a random " + share + ", the same on every run";
-  }
-  return fmt::format("every {}", unit);
-}
-
-std::string_view reconstructor_words(Reconstruct method) {
-  switch (method) {
-    case Reconstruct::none: break;
-    case Reconstruct::nearest: return "copy the nearest sample";
-    case Reconstruct::gaussian: return "are Gaussian means of the samples around them";
-    case Reconstruct::varying_gaussian:
-      return "are means of the samples around them, wider where samples are sparse";
-    case Reconstruct::multilinear: return "are interpolated linearly";
-    case Reconstruct::tree: return "are interpolated linearly, with averaging instructions";
-    case Reconstruct::cubic: return "are interpolated with cubics";
-    case Reconstruct::guided: return "are fitted to the guide image, which keeps its edges";
-  }
-  return "are left at zero";
+  return fmt::format(fmt::runtime(transforms::info(plan.sample).sentence), fmt::arg("unit", unit),
+                     fmt::arg("share", share), fmt::arg("grid", grid_words(plan, loop, unit)),
+                     fmt::arg("nth", ordinal(plan.spacing[0])));
 }
 
 bool is_plain(const std::string& word) {
@@ -113,7 +89,7 @@ std::string in_plain_words(const Plan& plan, const LoopChoices& loop) {
   std::string words =
       fmt::format("{} {}.", is_stage ? "Computes" : "Visits", sampler_words(plan, loop));
   if (plan.sample != Sample::none && is_stage)
-    words += fmt::format(" The others {}{}{}.", reconstructor_words(plan.reconstruct),
+    words += fmt::format(" The others {}{}{}.", transforms::info(plan.reconstruct).sentence,
                          plan.sigma != 0 ? fmt::format(" (sigma {:g})", plan.sigma) : "",
                          plan.on_demand && !loop.stored_because ? ", only when they are read" : "");
   if (plan.channels > 0)
@@ -122,6 +98,10 @@ std::string in_plain_words(const Plan& plan, const LoopChoices& loop) {
         plan.channels == 1 ? "channel is" : fmt::format("{} channels are", plan.channels));
   if (plan.prefilter) words += " It reads an antialiased copy of the image.";
   if (plan.rescale) words += " The sum is scaled up for the weight of the skipped taps.";
+  if (plan.arithmetic != Arithmetic::exact)
+    words += fmt::format(
+        " It uses floats for doubles, and {} maths functions.",
+        plan.arithmetic == Arithmetic::fast ? "cheap approximations of" : "vector forms of all");
   return words;
 }
 

@@ -36,18 +36,30 @@ void reconstruct_together(const Space& space, Schedule& schedule, int leader, Ra
   }
 }
 
+// What one stage's arithmetic gains, the others' often gains too, whatever they skip.
+void calculate_together(const Space& space, Schedule& schedule, int leader, Random& random) {
+  const Arithmetic level = space.random_plan(leader, random).arithmetic;
+  for (const int loop : space.open_loops()) {
+    Plan plan = schedule[loop];
+    plan.arithmetic = level;
+    set_if_legal(space, schedule, loop, plan);
+  }
+}
+
 }  // namespace
 
 Schedule mutate(const Space& space, Schedule schedule, const std::vector<double>& weights,
                 Random& random) {
   do {
     const int loop = space.open_loops()[random.weighted(weights)];
-    switch (random.weighted({10, 3, 1.5, 1.5, 3, 1})) {
+    const double arithmetic_odds = space.loops()[loop].arithmetics.empty() ? 0 : 1.5;
+    switch (random.weighted({10, 3, 1.5, 1.5, 3, arithmetic_odds, 1})) {
       case 0: schedule[loop] = space.neighbour(loop, schedule[loop], random); break;
       case 1: schedule[loop] = space.random_plan(loop, random); break;
       case 2: schedule[loop] = {}; break;
       case 3: set_if_legal(space, schedule, loop, schedule[random.pick(space.open_loops())]); break;
       case 4: respace_together(space, schedule, loop, random); break;
+      case 5: calculate_together(space, schedule, loop, random); break;
       default: reconstruct_together(space, schedule, loop, random);
     }
   } while (random.chance(0.25));

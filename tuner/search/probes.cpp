@@ -10,9 +10,11 @@ namespace {
 constexpr double kNoiseShare = 0.1;
 // Reconstruction takes back some of what skipping saves.
 constexpr double kExpectedYield = 0.5;
+// The share of the work that cheaper arithmetic is expected to leave.
+constexpr double kCheapArithmetic = 0.6;
 
 double computed_share(const Plan& plan) {
-  double share = plan.fraction;
+  double share = plan.fraction * (plan.arithmetic == Arithmetic::exact ? 1 : kCheapArithmetic);
   for (int axis = 0; axis < std::ssize(plan.spacing); ++axis) share /= plan.step(axis);
   return share;
 }

@@ -16,22 +16,23 @@ struct Guess {
 
 constexpr Guess<int> kSeedSpacings[] = {{2, 0}, {4, 0}, {3, 1}, {8, 1}, {6, 2}, {5, 3}};
 constexpr Guess<float> kSeedFractions[] = {{0.3f, 0}, {0.5f, 1}, {0.15f, 1}, {0.7f, 2}};
-constexpr Guess<Reconstruct> kGridReconstructors[] = {{Reconstruct::multilinear, 0},
-                                                      {Reconstruct::cubic, 0},
-                                                      {Reconstruct::guided, 1},
-                                                      {Reconstruct::tree, 1},
-                                                      {Reconstruct::nearest, 3}};
-constexpr Guess<Reconstruct> kIrregularReconstructors[] = {{Reconstruct::multilinear, 1},
-                                                           {Reconstruct::varying_gaussian, 2},
-                                                           {Reconstruct::cubic, 2},
-                                                           {Reconstruct::guided, 2},
-                                                           {Reconstruct::nearest, 3}};
+constexpr Guess<Arithmetic> kSeedArithmetics[] = {{Arithmetic::fast, 0}, {Arithmetic::single, 2}};
 
 // A loop is probed the later, the less of the time it takes.
 constexpr int kLoopsPerTier = 12;
 constexpr double kSlightShare = 0.02;
 // In a long pipeline, the later tiers of single probes are worth less than what is bred.
 constexpr std::size_t kMostSeeds = 1000;
+
+// The reconstructors that have a first guess in this column of their table, the earliest first.
+std::vector<Guess<Reconstruct>> guesses(transforms::Delay transforms::Reconstructor::* delay) {
+  std::vector<Guess<Reconstruct>> found;
+  for (const transforms::Reconstructor& method : transforms::all_reconstructors())
+    if (const transforms::Delay tiers = method.*delay) found.push_back({method.id, *tiers});
+  std::ranges::sort(found, {},
+                    [](const auto& guess) { return std::pair(guess.delay, guess.value); });
+  return found;
+}
 
 Plan grid(int x, int y, Reconstruct reconstruct = Reconstruct::none) {
   Plan plan = {
@@ -57,12 +58,13 @@ class Seeder {
 
   std::vector<Schedule> seeds() {
     for (const auto [spacing, delay] : kSeedSpacings) {
-      for (const auto [reconstruct, further] : kGridReconstructors)
+      for (const auto [reconstruct, further] : guesses(&transforms::Reconstructor::delay_regular))
         add_stage_grids(delay + further, spacing, reconstruct);
       add_kernel_grids(delay + (spacing > 3 ? 2 : 0), spacing);
     }
     for (const auto [fraction, delay] : kSeedFractions) add_fractions(delay, fraction);
     add_each_and_all(2, stages_, {.channels = 1});
+    add_arithmetics();
 
     std::vector<Schedule> ordered;
     std::unordered_set<Schedule, ScheduleHash> seen = {space_.exact()};
@@ -117,22 +119,56 @@ class Seeder {
   }
 
   void add_fractions(int tier, float fraction) {
-    for (const auto [reconstruct, delay] : kIrregularReconstructors) {
-      Plan plan = {.sample = Sample::importance, .fraction = fraction, .reconstruct = reconstruct};
-      add_each_and_all(tier + delay + 1, stages_, plan);
-      plan.sample = Sample::adaptive;
-      plan.spacing[0] = fraction < 0.4f ? 4 : 2;
-      add_each_and_all(tier + delay, stages_, plan);
-      // Skipping taps and skipping pixels multiply, and the pair is quicker to measure than either.
-      plan.spacing[0] = 2;
-      for (const int spacing : {2, 3, 5})
-        for (const int stage : kernels_.empty() ? kernels_ : stages_)
-          tiers_.emplace(tier + delay + delays_[stage] - 1,
-                         with(only({stage}, plan), kernels_, grid(spacing, spacing)));
+    for (const transforms::Sampler& sampler : transforms::all_samplers()) {
+      if (!sampler.takes_fraction() || !sampler.delay) continue;
+      const int first = tier + *sampler.delay;
+      if (!sampler.needs.stage) {
+        add_each_and_all(first, kernels_,
+                         {.sample = sampler.id, .fraction = fraction, .rescale = true});
+        continue;
+      }
+      for (const auto [reconstruct, delay] : guesses(&transforms::Reconstructor::delay_irregular))
+        add_irregular(first + delay,
+                      {.sample = sampler.id, .fraction = fraction, .reconstruct = reconstruct});
     }
-    for (const Sample sample : {Sample::random, Sample::head, Sample::tail})
-      add_each_and_all(tier + 3, kernels_,
-                       {.sample = sample, .fraction = fraction, .rescale = true});
+  }
+
+  void add_irregular(int tier, Plan plan) {
+    plan.spacing[0] = plan.fraction < 0.4f ? 4 : 2;
+    add_each_and_all(tier, stages_, plan);
+    if (transforms::info(plan.sample).lattice != Lattice::coarse || kernels_.empty()) return;
+    // Skipping taps and skipping pixels multiply, and the pair is quicker to measure than either.
+    plan.spacing[0] = 2;
+    for (const int spacing : {2, 3, 5})
+      for (const int stage : stages_)
+        tiers_.emplace(tier + delays_[stage] - 1,
+                       with(only({stage}, plan), kernels_, grid(spacing, spacing)));
+  }
+
+  // Cheaper arithmetic often gains much at almost no error. So it is tried first of all, and every
+  // other seed gets a twin whose changed stages use it.
+  void add_arithmetics() {
+    const auto offers_any = [&](int loop) { return !space_.loops()[loop].arithmetics.empty(); };
+    if (std::ranges::none_of(stages_, offers_any)) return;
+    const std::multimap<int, Schedule> others = tiers_;
+    for (const auto [level, delay] : kSeedArithmetics) {
+      add_each_and_all(-1, stages_, {.arithmetic = level});
+      for (const auto& [tier, schedule] : others)
+        tiers_.emplace(tier + delay, with_arithmetic(schedule, level));
+    }
+  }
+
+  Schedule with_arithmetic(const Schedule& schedule, Arithmetic level) const {
+    Schedule twin = schedule;
+    for (const int loop : space_.open_loops()) {
+      if (schedule[loop] == Plan()) continue;
+      const int parent = space_.loops()[loop].parent;
+      const int stage = parent >= 0 ? parent : loop;
+      Plan plan = twin[stage];
+      plan.arithmetic = level;
+      twin = with(std::move(twin), {stage}, plan);
+    }
+    return twin;
   }
 
   const Space& space_;

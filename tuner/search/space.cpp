@@ -22,25 +22,17 @@ T nearby(const T (&values)[Count], T value, Random& random) {
                                            Count - 1)];
 }
 
-bool is_irregular(Sample sample) {
-  return sample == Sample::adaptive || sample == Sample::importance;
-}
-
 double weight_of(Sample sample, const LoopChoices& loop) {
-  if (sample == Sample::grid) return 6;
-  if (is_irregular(sample)) return 1.5;
-  return loop.kind == LoopKind::stage ? 0.15 : 1;
+  const transforms::Sampler& sampler = transforms::info(sample);
+  return loop.kind == LoopKind::stage ? sampler.odds_on_stages : sampler.odds_elsewhere;
 }
 
 double weight_of(Reconstruct reconstruct, Sample sample) {
-  switch (reconstruct) {
-    case Reconstruct::none: return 0.1;
-    case Reconstruct::nearest: return 1;
-    case Reconstruct::gaussian:
-    case Reconstruct::varying_gaussian: return is_irregular(sample) ? 2 : 0.3;
-    default: return 3;
-  }
+  const transforms::Reconstructor& method = transforms::info(reconstruct);
+  return transforms::info(sample).follows_picture ? method.odds_irregular : method.odds_regular;
 }
+
+Lattice lattice_of(const Plan& plan) { return transforms::info(plan.sample).lattice; }
 
 template <class Choice, class Weight>
 Choice draw_from(const std::vector<Choice>& choices, Random& random, bool evenly, Weight weight) {
@@ -56,15 +48,20 @@ Reconstruct draw_reconstructor(const LoopChoices& loop, Sample sample, Random& r
                    [&](Reconstruct choice) { return weight_of(choice, sample); });
 }
 
+Arithmetic draw_arithmetic(const LoopChoices& loop, Random& random) {
+  if (loop.arithmetics.empty() || random.chance(0.3)) return Arithmetic::exact;
+  return random.pick(loop.arithmetics);
+}
+
 int draw_spacing(Random& random, bool evenly) {
   if (evenly) return random.pick(kSpacings);
   return kSpacings[random.weighted({std::begin(kSpacingWeights), std::end(kSpacingWeights)})];
 }
 
 void change_density(Plan& plan, int axes, Random& random) {
-  if (plan.sample == Sample::adaptive && random.chance(0.4)) {
+  if (lattice_of(plan) == Lattice::coarse && random.chance(0.4)) {
     plan.spacing[0] = nearby(kCoarseSpacings, plan.spacing[0], random);
-  } else if (plan.sample != Sample::grid) {
+  } else if (lattice_of(plan) != Lattice::whole) {
     plan.fraction = nearby(kFractions, plan.fraction, random);
   } else {
     const int axis = random.below(axes);
@@ -82,10 +79,10 @@ void change_density(Plan& plan, int axes, Random& random) {
 std::size_t ScheduleHash::operator()(const Schedule& schedule) const {
   std::size_t hash = 0;
   for (const Plan& plan : schedule)
-    for (const int part :
-         {static_cast<int>(plan.sample), static_cast<int>(plan.reconstruct), plan.spacing[0],
-          plan.spacing[1], static_cast<int>(plan.fraction * 1000),
-          static_cast<int>(plan.sigma * 1000), plan.channels, static_cast<int>(plan.on_demand)})
+    for (const int part : {static_cast<int>(plan.sample), static_cast<int>(plan.reconstruct),
+                           plan.spacing[0], plan.spacing[1], static_cast<int>(plan.fraction * 1000),
+                           static_cast<int>(plan.sigma * 1000), plan.channels,
+                           static_cast<int>(plan.on_demand), static_cast<int>(plan.arithmetic)})
       hash = hash * 1000003 + part;
   return hash;
 }
@@ -98,20 +95,10 @@ Space::Space(std::vector<LoopChoices> loops, SpaceKind kind)
     std::erase_if(loop.reconstructors, [&](Reconstruct choice) { return !offers(choice); });
     if (kind == SpaceKind::loop) loop.channels = loop.searchable_on_demand = false;
     if (kind == SpaceKind::loop || kind == SpaceKind::paper) loop.prefilter = loop.rescale = false;
-    if (!loop.obstacle && (!loop.samplers.empty() || loop.channels)) open_loops_.push_back(i);
+    if (kind != SpaceKind::full) loop.arithmetics.clear();
+    if (!loop.obstacle && (!loop.samplers.empty() || loop.channels || !loop.arithmetics.empty()))
+      open_loops_.push_back(i);
   }
-}
-
-bool Space::offers(Sample sample) const {
-  if (kind_ == SpaceKind::grid) return sample == Sample::grid;
-  return kind_ != SpaceKind::loop || !is_irregular(sample);
-}
-
-bool Space::offers(Reconstruct reconstruct) const {
-  if (kind_ == SpaceKind::loop) return reconstruct == Reconstruct::none;
-  const bool ours = reconstruct == Reconstruct::tree || reconstruct == Reconstruct::cubic ||
-                    reconstruct == Reconstruct::guided;
-  return kind_ != SpaceKind::paper || !ours;
 }
 
 int Space::nearby_spacing(int spacing, Random& random) {
@@ -127,9 +114,8 @@ std::optional<Plan> Space::fit(int index, Plan plan) const {
   plan.rescale = plan.rescale && loop.rescale;
   if (!loop.channels) plan.channels = 0;
   std::fill(plan.spacing + loop.axes, std::end(plan.spacing), 0);
-  if (plan.sample == Sample::grid && std::ranges::max(plan.spacing) <= 1)
+  if (lattice_of(plan) == Lattice::whole && std::ranges::max(plan.spacing) <= 1)
     plan.sample = Sample::none;
-  if (plan.sample == Sample::none) plan = {.channels = plan.channels};
 
   plan = canonical(loop, plan);
   const bool offered =
@@ -143,13 +129,13 @@ Plan Space::draw(const LoopChoices& loop, Random& random, bool evenly) const {
   if (!random.chance(0.05))
     plan.sample = draw_from(loop.samplers, random, evenly,
                             [&](Sample sample) { return weight_of(sample, loop); });
-  if (plan.sample == Sample::grid) {
+  if (lattice_of(plan) == Lattice::whole) {
     const bool square = !evenly && random.chance(0.5);
     for (int axis = 0; axis < loop.axes; ++axis)
       plan.spacing[axis] = square && axis == 1 ? plan.spacing[0] : draw_spacing(random, evenly);
   } else {
     plan.fraction = random.pick(kFractions);
-    if (plan.sample == Sample::adaptive) plan.spacing[0] = random.pick(kCoarseSpacings);
+    if (lattice_of(plan) == Lattice::coarse) plan.spacing[0] = random.pick(kCoarseSpacings);
   }
   plan.reconstruct = draw_reconstructor(loop, plan.sample, random, evenly);
   if (evenly) plan.sigma = random.pick(kSigmas);
@@ -157,6 +143,7 @@ Plan Space::draw(const LoopChoices& loop, Random& random, bool evenly) const {
   if (random.chance(evenly ? 0.6 : 0.1)) plan.channels = 1 + random.below(2);
   plan.prefilter = random.chance(0.25);
   plan.rescale = random.chance(0.7);
+  plan.arithmetic = draw_arithmetic(loop, random);
   return plan;
 }
 
@@ -171,7 +158,7 @@ Plan Space::neighbour(int index, const Plan& plan, Random& random) const {
   const LoopChoices& loop = loops_[index];
   for (int attempt = 0; attempt < kTries && plan.sample != Sample::none; ++attempt) {
     Plan changed = plan;
-    switch (random.weighted({10, 4, 2, 1.5, 1, 1, 1, 0.3})) {
+    switch (random.weighted({10, 4, 2, 1.5, 1, 1, 1, loop.arithmetics.empty() ? 0.0 : 4.0, 0.3})) {
       case 0: change_density(changed, loop.axes, random); break;
       case 1: changed.reconstruct = draw_reconstructor(loop, plan.sample, random, false); break;
       case 2: changed.on_demand = !plan.on_demand; break;
@@ -179,6 +166,7 @@ Plan Space::neighbour(int index, const Plan& plan, Random& random) const {
       case 4: changed.channels = random.below(3); break;
       case 5: changed.prefilter = !plan.prefilter; break;
       case 6: changed.rescale = !plan.rescale; break;
+      case 7: changed.arithmetic = draw_arithmetic(loop, random); break;
       default:
         changed.dither = random.chance(0.5) ? transforms::Dither::ostromoukhov
                                             : transforms::Dither::floyd_steinberg;

@@ -4,17 +4,20 @@
 #include <optional>
 #include <vector>
 
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/methods.hpp"
 #include "tuner/search/random.hpp"
 
 namespace perforate::tuner {
 
+using transforms::Arithmetic;
+using transforms::Lattice;
 using transforms::LoopChoices;
 using transforms::LoopKind;
 using transforms::Plan;
 using transforms::Reconstruct;
 using transforms::Sample;
 using transforms::Schedule;
+using transforms::SpaceKind;
 
 struct ScheduleHash {
   std::size_t operator()(const Schedule& schedule) const;
@@ -22,8 +25,6 @@ struct ScheduleHash {
 
 // Each loop's share of the exact schedule's time; a kernel loop has that of its stage.
 using Profile = std::vector<double>;
-
-enum class SpaceKind { full, paper, grid, loop };
 
 class Space {
  public:
@@ -48,8 +49,7 @@ class Space {
   static int nearby_spacing(int spacing, Random& random);
 
  private:
-  bool offers(Sample sample) const;
-  bool offers(Reconstruct reconstruct) const;
+  bool offers(auto method) const { return transforms::info(method).spaces.contain(kind_); }
   Plan draw(const LoopChoices& loop, Random& random, bool evenly) const;
 
   std::vector<LoopChoices> loops_;

@@ -11,12 +11,7 @@ inline LoopChoices stage(const std::string& name) {
   LoopChoices loop;
   loop.name = name;
   loop.axes = 2;
-  loop.samplers = {Sample::grid, Sample::adaptive, Sample::importance,
-                   Sample::head, Sample::tail,     Sample::random};
-  loop.reconstructors = {Reconstruct::none,        Reconstruct::nearest,
-                         Reconstruct::gaussian,    Reconstruct::varying_gaussian,
-                         Reconstruct::multilinear, Reconstruct::cubic,
-                         Reconstruct::guided};
+  transforms::offer_methods({.axes = 2, .of_numbers = true, .has_guide = true}, loop);
   loop.channels = loop.searchable_on_demand = true;
   return loop;
 }

@@ -9,6 +9,7 @@
 #include "tuner/report/tables.hpp"
 #include "tuner/search/breeding.hpp"
 #include "tuner/search/finalists.hpp"
+#include "tuner/search/seeds.hpp"
 #include "tuner/system/files.hpp"
 #include "tuner/tests/formula.hpp"
 #include "tuner/tuning/doubts.hpp"
@@ -60,6 +61,25 @@ TEST(Search, StaysLegalAndWithinItsSpaceAndNeverScreensTwice) {
     }
     EXPECT_GT(seen.size(), 1000);
   }
+}
+
+TEST(Search, TriesArithmeticFirstThenWithGridsAndOnlyInTheFullSpace) {
+  std::vector<LoopChoices> loops = {stage("maths"), stage("plain")};
+  loops[0].arithmetics = {Arithmetic::single, Arithmetic::fast};
+  const Space space(loops, SpaceKind::full);
+  std::vector<std::string> seeds;
+  for (const Schedule& seed : seed_schedules(space, even_profile(space)))
+    if (seeds.size() < 40) seeds.push_back(summary(seed, loops));
+  EXPECT_EQ(seeds[0], "maths: fast arithmetic");
+  EXPECT_EQ(seeds[1], "maths: single arithmetic");
+  EXPECT_THAT(seeds, testing::Contains("maths: grid 2x2 multilinear on demand fast arithmetic"));
+
+  loops[0].samplers.clear();
+  Search alone = search_of({loops[0]});
+  run(alone, 1000);
+  EXPECT_EQ(alone.trials().size(), 3 * 3);  // with every channel, one or two
+  Search paper = search_of(loops, SpaceKind::paper);
+  for (const Job& job : run(paper, 300)) ASSERT_EQ(job.schedule[0].arithmetic, Arithmetic::exact);
 }
 
 TEST(Search, EndsWhenTheSpaceIsExhausted) {

@@ -42,7 +42,10 @@ Workbench::Workbench(BuildOptions how, const TuneOptions& tuning, double started
 
 void Workbench::compile() {
   for (const LoopChoices& loop : compiler.loops())
-    if (loop.obstacle)
+    if (loop.unperforated)
+      note(fmt::format("{}: note: \"{}\" skips nothing: {}", loop.unperforated->location.str(),
+                       loop.name, loop.unperforated->text));
+    else if (loop.obstacle)
       note(fmt::format("{}: note: \"{}\" stays exact: {}", loop.obstacle->location.str(), loop.name,
                        loop.obstacle->text));
   show_progress(fmt::format("compiling {}", compiler.entry().name));

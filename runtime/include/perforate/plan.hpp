@@ -26,6 +26,10 @@ PERFORATE_PER_ISA constexpr bool is_separable(Reconstruct method) {
 
 enum class Dither { ostromoukhov, floyd_steinberg };
 
+// `single` takes floats for doubles, and vector maths even where it decides an integer; `fast`
+// takes cheaper approximations too.
+enum class Arithmetic { exact, single, fast };
+
 // Variants name these members, in this order: add new ones at the end.
 struct Plan {
   Sample sample = Sample::none;
@@ -39,6 +43,7 @@ struct Plan {
   bool prefilter = false;
   bool rescale = false;
   Dither dither = Dither::ostromoukhov;
+  Arithmetic arithmetic = Arithmetic::exact;
 
   PERFORATE_PER_ISA constexpr int step(int axis) const {
     return sample == Sample::grid && spacing[axis] > 1 ? spacing[axis] : 1;

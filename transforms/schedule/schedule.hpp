@@ -12,6 +12,7 @@
 
 namespace perforate::transforms {
 
+using engine::Arithmetic;
 using engine::Dither;
 using engine::Plan;
 using engine::Reconstruct;
@@ -26,17 +27,29 @@ using frontend::LoopKind;
 
 using perforate::Reason;
 
+// A part of a stage that does not run at the speed of vectors.
+struct Slowness {
+  enum class Kind { gather, lane_by_lane, as_written };
+
+  Location location;
+  Kind kind = Kind::lane_by_lane;
+  std::string text;
+  std::string remedy;  // may be empty
+};
+
 // What a marked loop may take.
 struct LoopChoices {
   std::string name;
   Location location;
   LoopKind kind = LoopKind::stage;
   int axes = 0;
-  int parent = -1;                          // for a kernel loop, the stage that it is written in
-  std::optional<Reason> obstacle;           // why it must stay exact; it then has no choices
-  std::optional<Reason> scalar;             // why its body runs one pixel at a time
+  int parent = -1;                     // for a kernel loop, the stage that it is written in
+  std::optional<Reason> obstacle;      // why it must stay exact; it then has no choices
+  std::optional<Reason> unperforated;  // why it has no samplers, though it is vectorised
+  std::vector<Slowness> slow_parts;
   std::vector<Sample> samplers;             // besides none
   std::vector<Reconstruct> reconstructors;  // for some sampler; see refusal()
+  std::vector<Arithmetic> arithmetics;      // besides exact, those that would change the stage
   bool channels = false;
   bool prefilter = false;
   bool rescale = false;
@@ -50,6 +63,7 @@ struct LoopChoices {
 std::optional<std::string> refusal(const LoopChoices& loop, const Plan& plan);
 
 // Resets what the plan's sampler and reconstructor ignore, so that equal behaviour compares equal.
+// Arithmetic falls to the nearest level that the loop offers.
 Plan canonical(const LoopChoices& loop, Plan plan);
 
 // Throws a located UserError unless the file is a legal schedule for these loops.
@@ -69,5 +83,6 @@ std::string summary(const Plan& plan, const LoopChoices& loop);
 std::string_view name_of(Sample sample);
 std::string_view name_of(Reconstruct reconstruct);
 std::string_view name_of(Dither dither);
+std::string_view name_of(Arithmetic arithmetic);
 
 }  // namespace perforate::transforms

@@ -1,4 +1,4 @@
-#include "transforms/text_file.hpp"
+#include "transforms/schedule/text_file.hpp"
 
 #include <fmt/format.h>
 #include <iconv.h>

@@ -8,8 +8,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "transforms/schedule.hpp"
-#include "transforms/text_file.hpp"
+#include "transforms/schedule/methods.hpp"
+#include "transforms/schedule/text_file.hpp"
 
 namespace perforate::transforms {
 namespace {
@@ -19,8 +19,8 @@ constexpr int kMaxDots = 10000;
 
 using Names = std::vector<std::string>;
 
-const Names kKeys = {"sample", "spacing",   "fraction", "reconstruct", "sigma",
-                     "dither", "on_demand", "channels", "prefilter",   "rescale"};
+const Names kKeys = {"sample",    "spacing",  "fraction",  "reconstruct", "sigma",     "dither",
+                     "on_demand", "channels", "prefilter", "rescale",     "arithmetic"};
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -45,12 +45,9 @@ std::string unknown(std::string_view what, std::string_view given, const Names& 
 }
 
 Reconstruct default_reconstructor(const LoopChoices& loop, Sample sample) {
-  if (loop.kind != LoopKind::stage) return Reconstruct::none;
-  // Packed pixels cannot be weighed.
-  const bool has_numbers = std::ranges::count(loop.reconstructors, Reconstruct::multilinear) > 0;
-  if (sample == Sample::grid) return has_numbers ? Reconstruct::multilinear : Reconstruct::nearest;
-  return sample == Sample::adaptive || sample == Sample::importance ? Reconstruct::varying_gaussian
-                                                                    : Reconstruct::none;
+  for (const Reconstruct method : info(sample).defaults)
+    if (std::ranges::count(loop.reconstructors, method) > 0) return method;
+  return Reconstruct::none;
 }
 
 class Reader {
@@ -152,14 +149,15 @@ class Reader {
   }
 
   void read_spacing(const toml::node& node, const LoopChoices& loop, Plan& plan) const {
-    const int wanted = plan.sample == Sample::grid ? loop.axes : 1;
+    const Sampler& sampler = info(plan.sample);
+    const int wanted = sampler.spacing_count(loop.axes);
     const toml::array* list = node.as_array();
     if (list && static_cast<int>(list->size()) != wanted)
       fail(node.source(),
            fmt::format("\"{}\" needs {} for its spacing, not {}", loop.name,
-                       plan.sample == Sample::grid
+                       sampler.lattice == Lattice::whole
                            ? fmt::format("one number for each of its {} axes", wanted)
-                           : "one number, as it is adaptive,",
+                           : fmt::format("one number, as it is {},", sampler.name),
                        list->size()));
     for (int axis = 0; axis < wanted; ++axis)
       plan.spacing[axis] = integer(list ? (*list)[axis] : node, "spacing");
@@ -167,20 +165,22 @@ class Reader {
 
   void read_key(std::string_view key, const toml::node& node, const LoopChoices& loop,
                 Plan& plan) const {
-    const bool takes_spacing = plan.sample == Sample::grid || plan.sample == Sample::adaptive;
+    const Sampler& sampler = info(plan.sample);
+    const bool takes_spacing = sampler.lattice != Lattice::none;
     const bool ignored =
-        key == "spacing" ? !takes_spacing : key == "fraction" && plan.sample == Sample::grid;
+        key == "spacing" ? !takes_spacing : key == "fraction" && !sampler.takes_fraction();
     if (ignored && plan.sample != Sample::none)
       fail(node.source(), fmt::format("sample = \"{}\" takes no {}", name_of(plan.sample), key));
     if (key == "spacing" && takes_spacing) read_spacing(node, loop, plan);
     if (key == "fraction") plan.fraction = real(node, key);
-    if (key == "reconstruct") plan.reconstruct = choice(node, key, Reconstruct::guided);
+    if (key == "reconstruct") plan.reconstruct = choice(node, key, all_reconstructors().back().id);
     if (key == "sigma") plan.sigma = real(node, key);
     if (key == "dither") plan.dither = choice(node, key, Dither::floyd_steinberg);
     if (key == "on_demand") plan.on_demand = flag(node, key);
     if (key == "channels") plan.channels = integer(node, key);
     if (key == "prefilter") plan.prefilter = flag(node, key);
     if (key == "rescale") plan.rescale = flag(node, key);
+    if (key == "arithmetic") plan.arithmetic = choice(node, key, Arithmetic::fast);
     if ((key == "sigma" && plan.sigma == 0) || (key == "channels" && plan.channels == 0))
       fail(node.source(), fmt::format("{} must be above 0; leave it out for the default", key));
   }
@@ -196,14 +196,14 @@ class Reader {
       if (const std::optional<std::string> why = refusal(loop, plan)) fail(cause.source(), *why);
     };
     const toml::node* sample = keys.get("sample");
-    if (sample) plan.sample = choice(*sample, "sample", Sample::random);
+    if (sample) plan.sample = choice(*sample, "sample", all_samplers().back().id);
     for (const char* key : {"spacing", "fraction", "reconstruct"})
       if (!sample && keys.contains(key))
         fail(keys.get(key)->source(),
              fmt::format("{} needs a sample, such as sample = \"grid\"", key));
     std::ranges::fill(plan.spacing, plan.sample == Sample::none ? 0 : 2);
     if (sample) check(*sample);
-    const char* required = plan.sample == Sample::grid ? "spacing" : "fraction";
+    const char* required = info(plan.sample).takes_fraction() ? "fraction" : "spacing";
     if (plan.sample != Sample::none && !keys.contains(required))
       fail(sample->source(),
            fmt::format("sample = \"{}\" needs a {}", name_of(plan.sample), required));

@@ -5,13 +5,12 @@
 #include <algorithm>
 #include <bit>
 
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/methods.hpp"
 
 namespace perforate::transforms {
 namespace {
 
 constexpr int kMaxSpacing = 4096;
-constexpr int kMaxTreeSpacing = 64;
 
 template <class Value>
 bool contains(const std::vector<Value>& values, Value value) {
@@ -26,41 +25,34 @@ std::string names(const std::vector<Value>& values) {
   return fmt::format("{}", fmt::join(words, ", "));
 }
 
-bool takes_fraction(Sample sample) { return sample != Sample::none && sample != Sample::grid; }
-
-bool is_gaussian(Reconstruct method) {
-  return method == Reconstruct::gaussian || method == Reconstruct::varying_gaussian;
-}
-
-int spacing_count(const LoopChoices& loop, Sample sample) {
-  return sample == Sample::grid ? loop.axes : sample == Sample::adaptive ? 1 : 0;
-}
-
 std::vector<Reconstruct> reconstructors_for(const LoopChoices& loop, Sample sample) {
-  const bool has_numbers = contains(loop.reconstructors, Reconstruct::multilinear);
+  // Only on a whole grid are pixels filled in without passing through floats.
+  const bool has_numbers = std::ranges::any_of(
+      loop.reconstructors, [](Reconstruct method) { return info(method).needs.numbers; });
   std::vector<Reconstruct> methods{Reconstruct::none};
   for (const Reconstruct method : loop.reconstructors) {
-    const bool needs_grid = method == Reconstruct::tree || !has_numbers;
-    const bool needs_coarse_grid = method == Reconstruct::cubic || method == Reconstruct::guided;
-    const bool fits = sample == Sample::grid ||
-                      (!needs_grid && (!needs_coarse_grid || sample == Sample::adaptive));
-    if (fits && method != Reconstruct::none) methods.push_back(method);
+    const Lattice needed = has_numbers ? info(method).lattice : Lattice::whole;
+    if (info(sample).lattice >= needed && method != Reconstruct::none) methods.push_back(method);
   }
   return methods;
 }
 
 std::optional<std::string> sampling_refusal(const LoopChoices& loop, const Plan& plan) {
+  const Sampler& sampler = info(plan.sample);
+  if (plan.sample != Sample::none && loop.unperforated)
+    return fmt::format("must compute every pixel: at {} it {}", loop.unperforated->location.str(),
+                       loop.unperforated->text);
   if (plan.sample != Sample::none && !contains(loop.samplers, plan.sample))
     return fmt::format("cannot take sample = \"{}\"; it may take: none, {}", name_of(plan.sample),
                        names(loop.samplers));
-  const int least = plan.sample == Sample::adaptive ? 2 : 1;
-  for (int axis = 0; axis < spacing_count(loop, plan.sample); ++axis)
+  const int least = sampler.lattice == Lattice::coarse ? 2 : 1;
+  for (int axis = 0; axis < sampler.spacing_count(loop.axes); ++axis)
     if (plan.spacing[axis] < least || plan.spacing[axis] > kMaxSpacing)
       return fmt::format("has spacing {}; it must be from {} to {}", plan.spacing[axis], least,
                          kMaxSpacing);
-  if (takes_fraction(plan.sample) && !(plan.fraction > 0 && plan.fraction <= 1))
+  if (sampler.takes_fraction() && !(plan.fraction > 0 && plan.fraction <= 1))
     return fmt::format("has fraction {}; it must be above 0 and at most 1", plan.fraction);
-  if (plan.sample == Sample::adaptive) {
+  if (sampler.lattice == Lattice::coarse) {
     const float coarse = 1.0F / static_cast<float>(plan.spacing[0] * plan.spacing[0]);
     if (plan.fraction < coarse * 0.9999F)
       return fmt::format(
@@ -74,21 +66,22 @@ std::optional<std::string> sampling_refusal(const LoopChoices& loop, const Plan&
 std::optional<std::string> reconstruction_refusal(const LoopChoices& loop, const Plan& plan) {
   if (plan.sample == Sample::none) return std::nullopt;
   const std::vector<Reconstruct> methods = reconstructors_for(loop, plan.sample);
-  if (!contains(methods, plan.reconstruct)) {
-    const char* why =
-        loop.kind == LoopKind::kernel    ? " (a kernel loop is not reconstructed)"
-        : loop.kind == LoopKind::scatter ? " (a scatter stage is not reconstructed)"
-        : plan.reconstruct == Reconstruct::tree && !contains(loop.reconstructors, plan.reconstruct)
-            ? " (trees need uint8_t, uint16_t or packed pixels, not float or other types)"
-            : "";
+  const Reconstructor& method = info(plan.reconstruct);
+  if (!contains(methods, method.id)) {
+    const std::string_view why =
+        loop.kind == LoopKind::kernel              ? "a kernel loop is not reconstructed"
+        : loop.kind == LoopKind::scatter           ? "a scatter stage is not reconstructed"
+        : contains(loop.reconstructors, method.id) ? ""
+                                                   : method.hint;
     return fmt::format("cannot take reconstruct = \"{}\" with sample = \"{}\"{}; it may take: {}",
-                       name_of(plan.reconstruct), name_of(plan.sample), why, names(methods));
+                       method.name, name_of(plan.sample),
+                       why.empty() ? "" : fmt::format(" ({})", why), names(methods));
   }
-  for (int axis = 0; plan.reconstruct == Reconstruct::tree && axis < loop.axes; ++axis)
+  for (int axis = 0; method.powers_of_two_up_to > 0 && axis < loop.axes; ++axis)
     if (!std::has_single_bit(static_cast<unsigned>(plan.spacing[axis])) ||
-        plan.spacing[axis] > kMaxTreeSpacing)
-      return fmt::format("has spacing {}, but reconstruct = \"tree\" needs a power of two up to {}",
-                         plan.spacing[axis], kMaxTreeSpacing);
+        plan.spacing[axis] > method.powers_of_two_up_to)
+      return fmt::format("has spacing {}, but reconstruct = \"{}\" needs a power of two up to {}",
+                         plan.spacing[axis], method.name, method.powers_of_two_up_to);
   if (!(plan.sigma >= 0 && plan.sigma <= 100))
     return fmt::format("has sigma {}; it must be above 0 and at most 100", plan.sigma);
   return std::nullopt;
@@ -110,13 +103,22 @@ std::optional<std::string> option_refusal(const LoopChoices& loop, const Plan& p
   if (plan.rescale && !loop.rescale)
     return "cannot take rescale, which needs a kernel loop, written inside a stage, that only sums "
            "pixels with fixed weights";
+  if (plan.arithmetic != Arithmetic::exact && loop.kind == LoopKind::kernel)
+    return "cannot take arithmetic, which is a key of the stage that a kernel loop runs in";
   return std::nullopt;
+}
+
+Arithmetic offered_arithmetic(const LoopChoices& loop, Arithmetic wanted) {
+  Arithmetic nearest = Arithmetic::exact;
+  for (const Arithmetic level : loop.arithmetics)
+    if (level <= wanted) nearest = std::max(nearest, level);
+  return nearest;
 }
 
 }  // namespace
 
 std::optional<std::string> refusal(const LoopChoices& loop, const Plan& plan) {
-  if (loop.obstacle && plan != Plan())
+  if (loop.obstacle && plan != Plan{.arithmetic = plan.arithmetic})
     return fmt::format("\"{}\" must stay exact: at {} it {}", loop.name,
                        loop.obstacle->location.str(), loop.obstacle->text);
   for (const auto check : {sampling_refusal, reconstruction_refusal, option_refusal})
@@ -126,16 +128,18 @@ std::optional<std::string> refusal(const LoopChoices& loop, const Plan& plan) {
 }
 
 Plan canonical(const LoopChoices& loop, Plan plan) {
-  const int count = spacing_count(loop, plan.sample);
+  const Sampler& sampler = info(plan.sample);
+  plan.arithmetic = offered_arithmetic(loop, plan.arithmetic);
+  const int count = sampler.spacing_count(loop.axes);
   std::fill(plan.spacing + count, std::end(plan.spacing), 0);
   const bool skips_nothing =
-      plan.sample == Sample::grid
+      sampler.lattice == Lattice::whole
           ? std::all_of(plan.spacing, plan.spacing + count, [](int step) { return step == 1; })
           : plan.sample == Sample::none || plan.fraction == 1;
-  if (skips_nothing) return {.channels = plan.channels};
-  if (!takes_fraction(plan.sample)) plan.fraction = 1;
-  if (!is_gaussian(plan.reconstruct)) plan.sigma = 0;
-  if (plan.sample != Sample::importance) plan.dither = Dither::ostromoukhov;
+  if (skips_nothing) return {.channels = plan.channels, .arithmetic = plan.arithmetic};
+  if (!sampler.takes_fraction()) plan.fraction = 1;
+  if (!info(plan.reconstruct).takes_sigma) plan.sigma = 0;
+  if (!sampler.takes_dither) plan.dither = Dither::ostromoukhov;
   return plan;
 }
 

@@ -7,13 +7,13 @@
 #include <cctype>
 #include <sstream>
 
-#include "transforms/schedule.hpp"
+#include "transforms/schedule/methods.hpp"
 
 namespace perforate::transforms {
 namespace {
 
 std::string spacing(const Plan& plan, const LoopChoices& loop, const char* separator) {
-  const int count = plan.sample == Sample::grid ? loop.axes : 1;
+  const int count = info(plan.sample).spacing_count(loop.axes);
   return fmt::format("{}", fmt::join(plan.spacing, plan.spacing + count, separator));
 }
 
@@ -30,16 +30,13 @@ std::string table_key(const std::string& name) {
 
 }  // namespace
 
-std::string_view name_of(Sample sample) {
-  constexpr std::string_view kNames[] = {"none", "grid", "adaptive", "importance",
-                                         "head", "tail", "random"};
-  return kNames[static_cast<int>(sample)];
-}
+std::string_view name_of(Sample sample) { return info(sample).name; }
 
-std::string_view name_of(Reconstruct reconstruct) {
-  constexpr std::string_view kNames[] = {"none",        "nearest", "gaussian", "varying-gaussian",
-                                         "multilinear", "tree",    "cubic",    "guided"};
-  return kNames[static_cast<int>(reconstruct)];
+std::string_view name_of(Reconstruct reconstruct) { return info(reconstruct).name; }
+
+std::string_view name_of(Arithmetic arithmetic) {
+  constexpr std::string_view kNames[] = {"exact", "single", "fast"};
+  return kNames[static_cast<int>(arithmetic)];
 }
 
 std::string_view name_of(Dither dither) {
@@ -54,8 +51,9 @@ std::string to_toml(const Schedule& schedule, const std::vector<LoopChoices>& lo
     if (plan == Plan()) continue;
     text +=
         fmt::format("\n[stage.{}]\nsample = \"{}\"\n", table_key(loop.name), name_of(plan.sample));
-    if (plan.sample == Sample::grid) text += "spacing = [" + spacing(plan, loop, ", ") + "]\n";
-    if (plan.sample == Sample::adaptive) text += "spacing = " + spacing(plan, loop, "") + "\n";
+    const Lattice lattice = info(plan.sample).lattice;
+    if (lattice == Lattice::whole) text += "spacing = [" + spacing(plan, loop, ", ") + "]\n";
+    if (lattice == Lattice::coarse) text += "spacing = " + spacing(plan, loop, "") + "\n";
     if (plan.fraction != 1) text += fmt::format("fraction = {}\n", plan.fraction);
     if (plan.sample != Sample::none && loop.kind == LoopKind::stage)
       text += fmt::format("reconstruct = \"{}\"\n", name_of(plan.reconstruct));
@@ -66,6 +64,8 @@ std::string to_toml(const Schedule& schedule, const std::vector<LoopChoices>& lo
     if (plan.channels != 0) text += fmt::format("channels = {}\n", plan.channels);
     if (plan.prefilter) text += "prefilter = true\n";
     if (plan.rescale) text += "rescale = true\n";
+    if (plan.arithmetic != Arithmetic::exact)
+      text += fmt::format("arithmetic = \"{}\"\n", name_of(plan.arithmetic));
   }
   return text;
 }
@@ -83,6 +83,8 @@ std::string summary(const Plan& given, const LoopChoices& loop) {
   if (plan.channels != 0) words.push_back(fmt::format("channels {}", plan.channels));
   if (plan.prefilter) words.emplace_back("prefiltered");
   if (plan.rescale) words.emplace_back("rescaled");
+  if (plan.arithmetic != Arithmetic::exact)
+    words.push_back(fmt::format("{} arithmetic", name_of(plan.arithmetic)));
   return words.empty() ? "exact" : fmt::format("{}", fmt::join(words, " "));
 }
 
