@@ -9,11 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "perforate/reconstructors/fill.hpp"
-#include "perforate/reconstructors/guided.hpp"
-#include "perforate/samplers/adaptive.hpp"
-#include "perforate/samplers/importance.hpp"
-#include "perforate/stage/pixel_ops.hpp"
+#include "perforate/engine.hpp"
 
 namespace {
 
@@ -82,9 +78,12 @@ std::vector<Cost> irregular_costs(int width, int height, int repeats) {
   const Scratch<std::uint8_t> mask(width, height);
   const auto time_fill = [&](const std::string& name, Plan plan, Reconstruct method) {
     plan.reconstruct = method;
-    const Plane<float> density =
-        plan.sample == Sample::importance ? Plane<float>(map) : Plane<float>{};
-    time(name, [&] { fill(image, mask, plan, density); });
+    Scatter scatter = Scatter::of_share(plan);
+    if (plan.sample == Sample::importance)
+      scatter.density = map;
+    else
+      scatter = {{float(plan.spacing[0]), float(plan.spacing[0])}, true, 0};
+    time(name, [&] { fill_for<kEveryFeature>(plan)(image, mask, scatter); });
   };
 
   time("copy of the image", [&] { copy(picture, image); });
@@ -93,22 +92,26 @@ std::vector<Cost> irregular_costs(int width, int height, int repeats) {
     const Scratch<float> grid = grid_of(picture, spacing);
     const Scratch<float> priority(grid.width, grid.height);
     const Plan plan{Sample::adaptive, {spacing}, 0.4F};
-    time("adaptive sampling" + suffix, [&] { refine(grid, plan, mask); });
+    time("adaptive sampling" + suffix, [&] {
+      planes::sum_stencil<planes::neighbour_contrast>(grid, priority);
+      planes::refine_by(priority, plan, mask);
+    });
     time_fill("tent after adaptive" + suffix, plan, Reconstruct::multilinear);
-    time("guided" + suffix, [&] { guided_upsample(grid, spacing, spacing, picture, image); });
+    time("guided" + suffix,
+         [&] { planes::guided_upsample(grid, spacing, spacing, picture, image); });
     time("guided priorities" + suffix,
-         [&] { guided_residual(grid, spacing, spacing, picture, priority); });
+         [&] { planes::guided_residual(grid, spacing, spacing, picture, priority); });
   }
 
-  const auto measure_texture = [&] { texturedness(picture, map); };
+  const auto measure_texture = [&] { planes::texturedness(picture, map); };
   time("texturedness", measure_texture);
   Plan plan{.sample = Sample::importance, .fraction = 0.2F, .dither = Dither::floyd_steinberg};
   time(
-      "importance sampling, Floyd-Steinberg", [&] { place_samples(map, plan, mask); },
+      "importance sampling, Floyd-Steinberg", [&] { planes::place_samples(map, plan, mask); },
       measure_texture);
   plan.dither = Dither::ostromoukhov;
   time(
-      "importance sampling, Ostromoukhov", [&] { place_samples(map, plan, mask); },
+      "importance sampling, Ostromoukhov", [&] { planes::place_samples(map, plan, mask); },
       measure_texture);
   time_fill("nearest after importance", plan, Reconstruct::nearest);
   time_fill("tent after importance", plan, Reconstruct::multilinear);
@@ -136,7 +139,7 @@ std::vector<Cost> grid_costs(int width, int height, int repeats) {
       {"nearest", Reconstruct::nearest},
       {"multilinear", Reconstruct::multilinear},
       {"cubic", Reconstruct::cubic}};
-  if (kTakesTrees<T>) methods.emplace_back("tree", Reconstruct::tree);
+  if (perforate::detail::Averageable<T>) methods.emplace_back("tree", Reconstruct::tree);
 
   const perforate::Image<T> original(width, height, 3);
   perforate::Image<T> image(width, height, 3);

@@ -3,6 +3,8 @@ foreach(source ${sources})
   get_filename_component(name ${source} NAME_WE)
   perforate_add_test(runtime_${name} SOURCES ${source} LIBRARIES Perforate::runtime SANITIZE)
 endforeach()
+find_package(TBB REQUIRED)
+target_link_libraries(runtime_parallel_test PRIVATE TBB::tbb)
 
 add_test(NAME runtime_includes_point_one_way COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_includes.sh)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")

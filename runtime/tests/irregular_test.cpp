@@ -4,18 +4,26 @@
 #include <functional>
 #include <vector>
 
-#include "perforate/reconstructors/fill.hpp"
-#include "perforate/reconstructors/guided.hpp"
-#include "perforate/samplers/adaptive.hpp"
-#include "perforate/samplers/importance.hpp"
+#include "perforate/engine.hpp"
 #include "test_planes.hpp"
 
 namespace perforate::testing {
 namespace {
 
-using namespace engine;
+using namespace engine::planes;
 using detail::ceil_div;
+using engine::Dither;
+using engine::Plan;
+using engine::Reconstruct;
+using engine::Sample;
 using Pattern = std::function<float(int, int, int)>;
+
+template <auto Measure = neighbour_contrast>
+void refine(Plane<const float> coarse, const Plan& plan, Plane<std::uint8_t> mask) {
+  const Scratch<float> priority(coarse.width, coarse.height);
+  sum_stencil<Measure>(coarse, priority);
+  refine_by(priority, plan, mask);
+}
 
 double share(const Marks& mask, int left, int top, Size size) {
   double count = 0;
@@ -89,9 +97,9 @@ TEST(Adaptive, CubicPrioritiesIgnoreWhatACubicPredicts) {
     return x < 32 ? float(x * x) : 1024 + noise(x, y, c);
   });
   const Marks mask({256, 256});
-  refine(coarse.plane(), {Sample::adaptive, {4}, 0.3F, Reconstruct::cubic}, mask.plane());
+  refine<cubic_misfit>(coarse.plane(), {Sample::adaptive, {4}, 0.3F}, mask.plane());
   EXPECT_EQ(share(mask, 16, 0, {96, 256}), 1.0 / 16);
-  refine(coarse.plane(), {Sample::adaptive, {4}, 0.3F, Reconstruct::gaussian}, mask.plane());
+  refine(coarse.plane(), {Sample::adaptive, {4}, 0.3F}, mask.plane());
   EXPECT_EQ(share(mask, 144, 0, {96, 256}), 1.0 / 16);
 }
 
@@ -262,7 +270,7 @@ TEST(Fill, GaussianIsCloseToATrueOneUpToTheEdges) {
 TEST(Fill, FlatStaysFlatAtAnyWidthAndRange) {
   for (Reconstruct method : {Reconstruct::nearest, Reconstruct::gaussian,
                              Reconstruct::varying_gaussian, Reconstruct::multilinear})
-    for (Sample sample : {Sample::grid, Sample::adaptive, Sample::importance, Sample::head})
+    for (int scatter = 0; scatter < 4; ++scatter)
       for (float sigma : {0.0F, 1e-3F, 3.0F, 40.0F})
         for (float fraction : {0.0F, 0.1F}) {
           constexpr Size kSize{140, 37};
@@ -270,15 +278,18 @@ TEST(Fill, FlatStaysFlatAtAnyWidthAndRange) {
           const Sparse sparse(kSize, 3, fraction, [&](int, int, int c) { return kLevels[c]; });
           const Picture density(kSize, 1,
                                 [](int x, int y, int) { return x < 20 ? 0 : noise(x, y); });
-          fill(sparse.image.plane(), sparse.mask.plane(), {sample, {4, 2}, 0.1F, method, sigma},
-               sample == Sample::importance ? density.plane() : Plane<float>{});
+          const engine::Scatter scatters[] = {{{4, 2}, true, sigma},
+                                              {{0, 4}, true, sigma},
+                                              {{3.2F, 3.2F}, false, sigma, density.plane()},
+                                              {{1, 1}, false, sigma}};
+          engine::fill_for<engine::kEveryFeature>({.reconstruct = method})(
+              sparse.image.plane(), sparse.mask.plane(), scatters[scatter]);
           int wrong = 0;
           for_pixels(kSize, [&](int x, int y) {
             for (int c = 0; c < 3; ++c)
               wrong += std::abs(sparse.image(x, y, c) / kLevels[c] - 1) < 1e-4 ? 0 : 1;
           });
-          EXPECT_EQ(wrong, 0) << int(method) << " " << int(sample) << " " << sigma << " "
-                              << fraction;
+          EXPECT_EQ(wrong, 0) << int(method) << " " << scatter << " " << sigma << " " << fraction;
         }
 }
 

@@ -4,6 +4,7 @@
 
 #include "transforms/passes/coverage.hpp"
 #include "transforms/passes/reads.hpp"
+#include "transforms/schedule/methods.hpp"
 
 namespace perforate::transforms {
 
@@ -83,7 +84,7 @@ std::optional<Reason> Storage::stored_because(int loop, const Plan& plan) const 
   if (plan.channels > 0) return Reason{here, "the skipped channels are copied from the guide"};
   const Reconstruct method = plan.reconstruct;
   const std::string name = "reconstruct = \"" + std::string(name_of(method)) + "\"";
-  if (!engine::is_separable(method)) return Reason{here, name + " works on whole images"};
+  if (info(method).whole_images) return Reason{here, name + " works on whole images"};
   if (!stages_[loop].only_windows && (method == Reconstruct::tree || method == Reconstruct::none))
     return Reason{here, name + " works on whole rows, and the image is read at arbitrary places"};
   return std::nullopt;

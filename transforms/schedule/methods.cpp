@@ -75,6 +75,7 @@ constexpr Reconstructor kReconstructors[] = {
      .name = "gaussian",
      .needs = {.stage = true, .numbers = true},
      .takes_sigma = true,
+     .whole_images = true,
      .spaces = {.paper = true, .grid = true},
      .odds_regular = 0.3,
      .odds_irregular = 2,
@@ -83,6 +84,7 @@ constexpr Reconstructor kReconstructors[] = {
      .name = "varying-gaussian",
      .needs = {.stage = true, .numbers = true},
      .takes_sigma = true,
+     .whole_images = true,
      .spaces = {.paper = true, .grid = true},
      .odds_regular = 0.3,
      .odds_irregular = 2,
@@ -122,6 +124,7 @@ constexpr Reconstructor kReconstructors[] = {
      .name = "guided",
      .needs = {.stage = true, .numbers = true, .guide = true, .fewest_axes = 2, .most_axes = 2},
      .lattice = Lattice::coarse,
+     .whole_images = true,
      .spaces = {.grid = true},
      .odds_regular = 3,
      .odds_irregular = 3,
@@ -136,6 +139,12 @@ constexpr bool is_in_order(const auto& table) {
   return true;
 }
 static_assert(is_in_order(kSamplers) && is_in_order(kReconstructors));
+
+// The runtime's lists have the same length.
+#define PERFORATE_ONE(name) 1,
+static_assert(std::size(kSamplers) == std::size({PERFORATE_SAMPLERS(PERFORATE_ONE)}));
+static_assert(std::size(kReconstructors) == std::size({PERFORATE_RECONSTRUCTORS(PERFORATE_ONE)}));
+#undef PERFORATE_ONE
 
 bool meets(const LoopFacts& facts, const Needs& needs) {
   return (facts.kind == LoopKind::stage || !needs.stage) && (facts.of_numbers || !needs.numbers) &&

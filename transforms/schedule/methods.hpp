@@ -89,6 +89,7 @@ struct Reconstructor {
   Lattice lattice = Lattice::none;  // the least that it works on
   int powers_of_two_up_to = 0;      // if not 0, the only spacings that it takes
   bool takes_sigma = false;
+  bool whole_images = false;  // it does not work axis by axis, and so never on demand
   Spaces spaces = {};
   // "Irregular" is under a sampler that follows the picture.
   double odds_regular = 0;

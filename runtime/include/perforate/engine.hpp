@@ -7,5 +7,6 @@
 
 // Clang blames a loop that stays scalar on the function that it is inlined into.
 PERFORATE_BEGIN_VARIANT
+#include "perforate/samplers/all.hpp"
 #include "perforate/stage/stage.hpp"
 PERFORATE_END_VARIANT

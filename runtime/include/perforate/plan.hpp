@@ -5,24 +5,18 @@
 
 namespace perforate::engine {
 
-enum class Sample { none, grid, adaptive, importance, head, tail, random };
+// Each name has a file in samplers/ or reconstructors/. Stored results hold the values of the
+// enumerators: add new ones at the end.
+// clang-format off
+#define PERFORATE_SAMPLERS(X) X(none) X(grid) X(adaptive) X(importance) X(head) X(tail) X(random)
+#define PERFORATE_RECONSTRUCTORS(X) \
+  X(none) X(nearest) X(gaussian) X(varying_gaussian) X(multilinear) X(tree) X(cubic) X(guided)
+// clang-format on
 
-enum class Reconstruct {
-  none,
-  nearest,
-  gaussian,
-  varying_gaussian,
-  multilinear,
-  tree,
-  cubic,
-  guided,
-};
-
-// These work axis by axis, and so on demand too.
-PERFORATE_PER_ISA constexpr bool is_separable(Reconstruct method) {
-  return method != Reconstruct::gaussian && method != Reconstruct::varying_gaussian &&
-         method != Reconstruct::guided;
-}
+#define PERFORATE_ENUMERATOR(name) name,
+enum class Sample { PERFORATE_SAMPLERS(PERFORATE_ENUMERATOR) };
+enum class Reconstruct { PERFORATE_RECONSTRUCTORS(PERFORATE_ENUMERATOR) };
+#undef PERFORATE_ENUMERATOR
 
 enum class Dither { ostromoukhov, floyd_steinberg };
 

@@ -1,4 +1,5 @@
-// Passes an image through parts that were built for different instruction sets.
+// Passes an image through parts that were built for different instruction sets. With an
+// argument, it asks for an image that cannot be.
 #include <cstdio>
 
 #include "perforate/perforate.hpp"
@@ -8,8 +9,8 @@ namespace pf = perforate;
 pf::Image<float> narrow(const pf::Image<float>& in, bool adaptive);
 pf::Image<float> wide(const pf::Image<float>& in, bool adaptive);
 
-int main() {
-  pf::Image<float> image(131, 37, 3);
+int main(int count, char**) {
+  pf::Image<float> image(count > 1 ? -1 : 131, 37, 3);
   for (const bool adaptive : {false, true}) image = narrow(wide(image, adaptive), adaptive);
   for (auto [x, y] : pf::each(image, "check"))
     for (int c : pf::channels(image))

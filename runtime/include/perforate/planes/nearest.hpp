@@ -3,9 +3,7 @@
 
 #include "perforate/planes/scratch.hpp"
 
-namespace perforate::engine::inline PERFORATE_ISA {
-
-namespace planes {
+namespace perforate::engine::inline PERFORATE_ISA::planes {
 
 inline constexpr std::int32_t kFar = 1 << 25;
 
@@ -66,11 +64,8 @@ void sweep_nearest(Plane<float> image, Mask mask, Plane<std::int32_t> distances)
   }
 }
 
-}  // namespace planes
-
 // Without any sample the image becomes zero.
 inline void fill_nearest(Plane<float> image, Plane<const std::uint8_t> mask) {
-  using namespace planes;
   if (is_empty(image)) return;
   const Scratch<std::int32_t> distances(image.width, image.height);
   for_channel_groups(image, [&](Plane<float> part, auto channels) {
@@ -83,4 +78,4 @@ inline void fill_nearest(Plane<float> image, Plane<const std::uint8_t> mask) {
   });
 }
 
-}  // namespace perforate::engine::inline PERFORATE_ISA
+}  // namespace perforate::engine::inline PERFORATE_ISA::planes

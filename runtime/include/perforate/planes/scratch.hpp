@@ -8,13 +8,10 @@
 #include "perforate/detail/plane.hpp"
 #include "perforate/planes/vectors.hpp"
 
-namespace perforate::engine::inline PERFORATE_ISA {
-using detail::Plane;
-}
-
 namespace perforate::engine::inline PERFORATE_ISA::planes {
 
 using detail::Buffer;
+using detail::Plane;
 using Mask = Plane<const std::uint8_t>;
 
 // An uninitialised plane whose rows may also be used `margin` pixels past either end.

@@ -3,9 +3,7 @@
 
 #include "perforate/planes/normalise.hpp"
 
-namespace perforate::engine::inline PERFORATE_ISA {
-
-namespace planes {
+namespace perforate::engine::inline PERFORATE_ISA::planes {
 
 struct Tent {
   Tent(float radius, int extent) {
@@ -112,16 +110,13 @@ bool filter_tent(Plane<float> image, Mask mask, const Tent& across, const Tent& 
   return any(holes);
 }
 
-}  // namespace planes
-
 // The weight falls to zero at the radius, in pixels. The cost grows with the radii.
 inline void fill_tent(Plane<float> image, Plane<const std::uint8_t> mask, float radius_x,
                       float radius_y) {
-  using namespace planes;
   fill_normalised(image, mask, [&](Plane<float> part, auto channels) {
     return filter_tent<channels()>(part, mask, Tent(radius_x, part.width),
                                    Tent(radius_y, part.height));
   });
 }
 
-}  // namespace perforate::engine::inline PERFORATE_ISA
+}  // namespace perforate::engine::inline PERFORATE_ISA::planes

@@ -54,6 +54,10 @@ template <class V>
   return (bits_of(v) & INT32_MAX) >= 0x7F800000;
 }
 
+[[gnu::always_inline]] inline Floats finite_or(Floats value, Floats otherwise) {
+  return magnitude(value) < __builtin_inff() ? value : otherwise;
+}
+
 template <int... Lane>
 [[gnu::always_inline]] inline Ints lane_numbers(std::integer_sequence<int, Lane...>) {
   return Ints{Lane...};

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "perforate/planes/normalise.hpp"
+#include "perforate/reconstructors/reconstructor.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
@@ -165,12 +166,9 @@ inline float least_gaussian_weight(float sigma_x, float sigma_y) {
   return 0.01F * peak(sigma_x) * peak(sigma_y);
 }
 
-}  // namespace planes
-
 // The sigmas are in pixels; the cost does not depend on them.
 inline void fill_gaussian(Plane<float> image, Plane<const std::uint8_t> mask, float sigma_x,
                           float sigma_y) {
-  using namespace planes;
   const Recursion across(sigma_x);
   const Recursion down(sigma_y);
   fill_normalised(image, mask, [&](Plane<float> part, auto channels) {
@@ -178,5 +176,20 @@ inline void fill_gaussian(Plane<float> image, Plane<const std::uint8_t> mask, fl
                                        least_gaussian_weight(sigma_x, sigma_y));
   });
 }
+
+}  // namespace planes
+
+template <>
+struct Reconstructor<Reconstruct::gaussian> {
+  template <class T>
+  using Filter = LinearFilter<T>;
+  static constexpr bool kFillsGrids = true;
+
+  // The default gave the least error on blurs and medians of photographs.
+  static void fill(Plane<float> image, planes::Mask samples, const Scatter& scatter) {
+    const float sigma = scatter.sigma_or(0.3F);
+    planes::fill_gaussian(image, samples, sigma * scatter.distance[0], sigma * scatter.distance[1]);
+  }
+};
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

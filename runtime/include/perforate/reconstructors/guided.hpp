@@ -8,6 +8,7 @@
 #pragma once
 
 #include "perforate/planes/scratch.hpp"
+#include "perforate/reconstructors/reconstructor.hpp"
 #include "perforate/rows/executor.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -201,13 +202,13 @@ class GuidedRows {
         row_offset += offset_step;
         detail::prefetch(guide.row(v) + x, kAheadBytes);
         detail::prefetch(out.row(v) + x, kAheadBytes);
-        store(out.row(v) + x, row_slope * load(guide.row(v) + x) + row_offset);
+        store(out.row(v) + x, finite_or(row_slope * load(guide.row(v) + x) + row_offset, sample));
       }
       const Floats fitted = slope * load(guide.row(y) + x) + offset;
-      store(out.row(y) + x, phase == 0 ? sample : fitted);
+      store(out.row(y) + x, phase == 0 ? sample : finite_or(fitted, sample));
 #pragma GCC unroll 1
       for (int v = y + 1; v < end; ++v)
-        store(out.row(v) + x, slope * load(guide.row(v) + x) + offset);
+        store(out.row(v) + x, finite_or(slope * load(guide.row(v) + x) + offset, sample));
     }
   }
 
@@ -223,14 +224,12 @@ class GuidedRows {
   Scratch<float> above_;    // the same at full width, for the previous row of samples
 };
 
-}  // namespace planes
-
 // `samples` holds the values at the multiples of the steps, and `out` reproduces them exactly.
-// Past the last sample its fit is held. `guide` has the extents of `out`.
+// Past the last sample its fit is held, and where the fit is not finite a sample stands.
+// `guide` has the extents of `out`.
 inline void guided_upsample(Plane<const float> samples, int step_x, int step_y,
                             Plane<const float> guide, Plane<float> out,
                             const Executor& executor = {}) {
-  using namespace planes;
   if (is_empty(out)) return;
   const FittedGuide fitted(guide, samples.channels);
   executor.for_bands(samples.height, [&](int first, int last) {
@@ -245,10 +244,9 @@ inline void guided_upsample(Plane<const float> samples, int step_x, int step_y,
   });
 }
 
-// For refine_by: by how much each sample's fit misses its eight neighbours, over all channels.
+// By how much each sample's fit misses its eight neighbours, over all channels.
 inline void guided_residual(Plane<const float> samples, int step_x, int step_y,
                             Plane<const float> guide, Plane<float> priority) {
-  using namespace planes;
   if (is_empty(samples)) return;
   const FittedGuide fitted(guide, samples.channels);
   GuidedFit fit(samples, step_x, step_y, fitted.plane());
@@ -268,5 +266,23 @@ inline void guided_residual(Plane<const float> samples, int step_x, int step_y,
     }
   }
 }
+
+}  // namespace planes
+
+template <>
+struct Reconstructor<Reconstruct::guided> {
+  template <class T>
+  using Filter = LinearFilter<T>;
+
+  static void upsample(Plane<const float> samples, int step_x, int step_y, Plane<const float> guide,
+                       Plane<float> image, const Executor& executor) {
+    planes::guided_upsample(samples, step_x, step_y, guide, image, executor);
+  }
+
+  static void prioritise(Plane<const float> samples, int step, Plane<const float> guide,
+                         Plane<float> priority) {
+    planes::guided_residual(samples, step, step, guide, priority);
+  }
+};
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

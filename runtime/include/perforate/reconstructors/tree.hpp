@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "perforate/averaging.hpp"
+#include "perforate/reconstructors/reconstructor.hpp"
 
 namespace perforate::detail::inline PERFORATE_ISA {
 
@@ -170,5 +171,30 @@ template <detail::Averageable T>
     default: detail::refuse_tree_spacing();
   }
 }
+
+template <class T>
+class TreeFilter {
+ public:
+  using Work = T;
+  static constexpr int kTaps = 2;
+  static constexpr int kBefore = 0;
+
+  static void blend(const T* const* rows, int phase, int step, T* out, int count) {
+    tree_blend(rows[0], rows[1], phase, step, out, count);
+  }
+
+  TreeFilter(int step, int count) : step_(step), count_(count) {}
+  void expand(const T* samples, T* out) const { tree_expand(samples, step_, out, count_); }
+
+ private:
+  int step_;
+  int count_;
+};
+
+template <>
+struct Reconstructor<Reconstruct::tree> {
+  template <detail::Averageable T>
+  using Filter = TreeFilter<T>;
+};
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

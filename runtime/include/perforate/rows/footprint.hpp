@@ -33,6 +33,7 @@ struct Footprint {
   Coordinates shift{};                          // added to each position
   const IndexMap* maps[detail::kMaxAxes] = {};  // null where the position is only clamped
   Owned<RowReader> (*open_mapped)(const RawPixels&, const IndexMap&, const RowLayout&) = nullptr;
+  bool (*is_tame)(const std::byte* pixels, int count) = nullptr;  // if set, it checks each row
 
   // A window's tables grow with its reach, whatever the size of the image.
   bool is_modest() const {

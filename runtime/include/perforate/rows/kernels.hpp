@@ -1,72 +1,46 @@
-// The reconstructors that work axis by axis on a grid. Each says how to weigh and mix its taps;
-// tap `kBefore` is the sample at or before the position.
+// What a kernel is, and the linear one that several reconstructors share. A kernel says how to
+// weigh and mix its taps along one axis; tap `kBefore` is the sample at or before the position.
 #pragma once
 
-#include <limits>
-#include <type_traits>
-
-#include "perforate/detail/simd.hpp"
+#include "perforate/rows/pixel_values.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
-// Floats hold every 16-bit pixel exactly.
-template <class T>
-using RealOf = std::conditional_t<std::is_same_v<T, float> || sizeof(T) <= 2, float, double>;
-
-// Rounds to the nearest pixel value, saturating.
-template <class T, class Real>
-[[gnu::always_inline]] inline T to_pixel(Real value) {
-  if constexpr (std::is_floating_point_v<T>) {
-    return static_cast<T>(value);
+// Of a real number, or of a vector of them.
+template <class V>
+[[gnu::always_inline]] inline V absolute(V value) {
+  if constexpr (std::is_same_v<V, float>) {
+    return __builtin_fabsf(value);
+  } else if constexpr (std::is_same_v<V, double>) {
+    return __builtin_fabs(value);
   } else {
-    using Limits = std::numeric_limits<T>;
-    // The largest value with no more bits than a Real has.
-    constexpr int kExcess = Limits::digits - std::numeric_limits<Real>::digits;
-    constexpr int kLost = kExcess > 0 ? kExcess : 0;
-    constexpr auto kMost = static_cast<Real>(+Limits::max() >> kLost << kLost);
-    constexpr Real kLeast = Limits::min();
-    value += std::is_signed_v<T> && value < 0 ? Real{-0.5} : Real{0.5};
-    value = value > kLeast ? value : kLeast;
-    value = value < kMost ? value : kMost;
-    return static_cast<T>(static_cast<std::conditional_t<sizeof(T) <= 2, int, T>>(value));
+    using Bits = detail::BitsOf<decltype(value[0])>;
+    using Words = detail::Vector<Bits, sizeof(V) / sizeof(Bits)>;
+    return __builtin_bit_cast(V, __builtin_bit_cast(Words, value) & (~Bits{} >> 1));
   }
 }
 
-// Skipped pixels are zero.
-template <class T>
-struct ZeroKernel {
-  using Work = detail::BitsOf<T>;
-  static constexpr int kTaps = 1;
-  static constexpr int kBefore = 0;
+// Mixing real pixels would lose the sign of a zero, and make NaN of infinities. So the mix counts
+// only while its size is below a limit: none at a sample, and infinity between samples. Otherwise
+// the sample at or before the position stands.
+template <class Work>
+constexpr Work mix_limit(int phase) {
+  constexpr Work kInfinity = std::numeric_limits<Work>::infinity();
+  return phase == 0 ? Work{} : kInfinity;
+}
 
-  static constexpr Work weight(int, int phase, int) { return phase == 0 ? ~Work{} : Work{}; }
-
-  template <class V>
-  [[gnu::always_inline]] static V mix(const V* taps, const V* weights) {
-    return taps[0] & weights[0];
-  }
-};
-
-// Of two equally near samples, the earlier.
-template <class T>
-struct NearestKernel {
-  using Work = detail::BitsOf<T>;
-  static constexpr int kTaps = 2;
-  static constexpr int kBefore = 0;
-
-  static constexpr Work weight(int, int phase, int step) {
-    return 2 * phase > step ? ~Work{} : Work{};
-  }
-
-  template <class V>
-  [[gnu::always_inline]] static V mix(const V* taps, const V* weights) {
-    return (taps[0] & ~weights[1]) | (taps[1] & weights[1]);
-  }
-};
+template <class T, class Kernel, class V>
+[[gnu::always_inline]] inline V mixed(const V* taps, const V* weights, [[maybe_unused]] V limit) {
+  const V value = Kernel::mix(taps, weights);
+  if constexpr (std::is_floating_point_v<T> && std::is_floating_point_v<typename Kernel::Work>)
+    return absolute(value) < limit ? value : taps[Kernel::kBefore];
+  else
+    return value;
+}
 
 // The weighted kernels mix differences, so that a flat picture stays flat to the last bit.
 template <class T>
-struct MultilinearKernel {
+struct LinearKernel {
   using Work = RealOf<T>;
   static constexpr int kTaps = 2;
   static constexpr int kBefore = 0;
@@ -81,26 +55,36 @@ struct MultilinearKernel {
   }
 };
 
-// Catmull-Rom.
-template <class T>
-struct CubicKernel {
-  using Work = RealOf<T>;
-  static constexpr int kTaps = 4;
-  static constexpr int kBefore = 1;
+// Doubles cannot hold 64-bit integers, so a kernel of doubles mixes their differences from a
+// sample. Taps and weights travel as bits.
+template <class T, class OfDoubles>
+struct LongKernel {
+  using Work = std::uint64_t;
+  static constexpr int kTaps = OfDoubles::kTaps;
+  static constexpr int kBefore = OfDoubles::kBefore;
 
   static constexpr Work weight(int tap, int phase, int step) {
-    const Work t = static_cast<Work>(phase) / static_cast<Work>(step);
-    const Work rest = 1 - t;
-    if (tap == 0) return -t * rest * rest / 2;
-    if (tap == 3) return -t * t * rest / 2;
-    return t * (1 + t * (4 - 3 * t)) / 2;
+    return __builtin_bit_cast(Work, OfDoubles::weight(tap, phase, step));
   }
 
   template <class V>
-  [[gnu::always_inline]] static V mix(const V* taps, const V* weights) {
-    V sum = taps[1] + weights[2] * (taps[2] - taps[1]);
-    sum = sum + weights[0] * (taps[0] - taps[1]);
-    return sum + weights[3] * (taps[3] - taps[1]);
+  static V mix(const V* taps, const V* weights) {
+    V result;
+    for (std::size_t at = 0; at < sizeof(V); at += sizeof(T)) {
+      const auto lane = [at](const V& all) {
+        return reinterpret_cast<const std::byte*>(&all) + at;
+      };
+      const T base = detail::load<T>(lane(taps[kBefore]));
+      double differences[kTaps];
+      double shares[kTaps];
+      for (int tap = 0; tap < kTaps; ++tap) {
+        differences[tap] = difference(detail::load<T>(lane(taps[tap])), base);
+        shares[tap] = detail::load<double>(lane(weights[tap]));
+      }
+      detail::store(reinterpret_cast<std::byte*>(&result) + at,
+                    changed(base, OfDoubles::mix(differences, shares)));
+    }
+    return result;
   }
 };
 

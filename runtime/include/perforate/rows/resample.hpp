@@ -258,7 +258,10 @@ class ResampledRows final : public RowSource {
 
   int linear_spacing(int axis) const override {
     // Integer pixels are rounded after mixing, so their taps cannot be regrouped.
-    return method_ == Reconstruct::multilinear && std::is_floating_point_v<T> ? spacing_[axis] : 1;
+    if constexpr (std::is_floating_point_v<T>)
+      return std::is_same_v<Filter, LinearFilter<T>> ? spacing_[axis] : 1;
+    else
+      return 1;
   }
 
   const RawPixels* samples(Reconstruct method, const Coordinates& spacing) const override {

@@ -7,9 +7,10 @@
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
-template <class Kernel>
+template <class T, class Mixing>
 class WeightedFilter {
  public:
+  using Kernel = Mixing;
   using Work = typename Kernel::Work;
   static constexpr int kTaps = Kernel::kTaps;
   static constexpr int kBefore = Kernel::kBefore;
@@ -23,12 +24,13 @@ class WeightedFilter {
       weights[tap] = Vector{} + Kernel::weight(tap, phase, step);
       from[tap] = rows[tap];
     }
+    const Vector limit = Vector{} + mix_limit<Work>(phase);
 
 #pragma GCC unroll 1
     for (int k = 0; k < count; k += kSize) {
       Vector taps[kTaps];
       for (int tap = 0; tap < kTaps; ++tap) taps[tap] = detail::load<Vector>(from[tap] + k);
-      detail::store(out + k, Kernel::mix(taps, weights));
+      detail::store(out + k, mixed<T, Kernel>(taps, weights, limit));
     }
   }
 
@@ -43,6 +45,7 @@ class WeightedFilter {
       for (int lane = 0; lane < kSize; ++lane) {
         const int x = index * kSize % step + lane;
         pattern.samples[lane] = x / step;
+        pattern.limit[lane] = mix_limit<Work>(x % step);
         for (int tap = 0; tap < kTaps; ++tap)
           pattern.weights[tap][lane] = Kernel::weight(tap, x % step, step);
       }
@@ -63,7 +66,7 @@ class WeightedFilter {
           Vector taps[kTaps];
           for (int tap = 0; tap < kTaps; ++tap) taps[tap] = tap_at(tap);
           detail::prefetch(out + x);
-          detail::store(out + x, Kernel::mix(taps, pattern.weights));
+          detail::store(out + x, mixed<T, Kernel>(taps, pattern.weights, pattern.limit));
         }
       };
       // One load holds all the taps, unless vectors are very short.
@@ -87,6 +90,7 @@ class WeightedFilter {
   struct Pattern {
     detail::Vector<detail::BitsOf<Work>> samples;
     Vector weights[kTaps];
+    Vector limit;
   };
 
   int step_;
@@ -94,5 +98,15 @@ class WeightedFilter {
   int period_;
   detail::Buffer<Pattern> patterns_;
 };
+
+// The filter of a kernel that weighs numbers.
+template <template <class> class Kernel, class T>
+  requires std::is_arithmetic_v<T>
+using NumberFilter =
+    WeightedFilter<T, std::conditional_t<std::is_integral_v<T> && sizeof(T) == 8,
+                                         LongKernel<T, Kernel<double>>, Kernel<T>>>;
+
+template <class T>
+using LinearFilter = NumberFilter<LinearKernel, T>;
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

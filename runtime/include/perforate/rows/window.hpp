@@ -24,7 +24,7 @@ class WindowCache {
       reader_ = footprint.open_mapped(image_, *map, layout);
     else if (!image_.stored())
       reader_ = source_of(image_)->open(layout);
-    else if (!layout.is_plain(shape.width()) || layout.length > shape.pitch)
+    else if (!layout.is_plain(shape.width()) || layout.length > shape.pitch || footprint.is_tame)
       reader_ = new StoredReader(image_, footprint.arrange, layout);
     else
       return;
@@ -32,6 +32,7 @@ class WindowCache {
     held_.resize(slots);
     for (int& row : held_) row = -1;
     view_.pitch = rows_.pitch();
+    if (footprint.is_tame) checked_ = std::move(layout);
   }
 
   // Readies the rows for a tile that starts at `origin`.
@@ -56,6 +57,7 @@ class WindowCache {
       if (reader_ && held_[slot] != row) {
         reader_->read(at, rows_.row(slot), rows_.pitch());
         held_[slot] = row;
+        if (footprint_.is_tame) check(slot);
       }
 
       table_[entry.index] = reader_ ? rows_.row(slot) : image_.bytes(row);
@@ -65,11 +67,25 @@ class WindowCache {
 
   const WindowRows& view() const { return view_; }
 
+  // Whether every row so far has passed the footprint's check.
+  bool is_tame() const { return is_tame_; }
+
  private:
   struct Entry {
     int index;
     Coordinates offset{};
   };
+
+  void check(int slot) {
+    for (int c = 0; c < checked_.channels; ++c) {
+      const std::byte* pixels = rows_.row(slot, c);
+      for (const int phase : checked_.phases) {
+        const int count = (checked_.last - checked_.first - phase) / checked_.stride + 1;
+        is_tame_ = is_tame_ && footprint_.is_tame(pixels, count);
+        pixels += checked_.length * image_.pixel_bytes;
+      }
+    }
+  }
 
   RowLayout lay_out_columns(Range xs, int spacing) {
     const Reach& reach = footprint_.reach[0];
@@ -172,6 +188,8 @@ class WindowCache {
 
   RowBuffer rows_;
   List<int> held_;  // by slot: which row of the image
+  RowLayout checked_;
+  bool is_tame_ = true;
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

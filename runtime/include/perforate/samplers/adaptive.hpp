@@ -4,8 +4,9 @@
 // to odd. With an even spacing, neighbouring squares share a line of pixels.
 #pragma once
 
-#include "perforate/plan.hpp"
-#include "perforate/planes/scratch.hpp"
+#include "perforate/planes/stencil.hpp"
+#include "perforate/stage/mask.hpp"
+#include "perforate/stage/samples.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
@@ -175,57 +176,72 @@ class Refinement {
   Scratch<std::int32_t> widths_;  // per column of cells: own pixels, then shared pixels
 };
 
-// The sum of absolute differences from the eight neighbours.
-[[gnu::always_inline]] inline Floats neighbour_contrast(const float* const (&rows)[5], int x) {
-  const Floats centre = load(rows[2] + x);
-  const auto beside = [&](const float* row) {
-    return magnitude(load(row + x - 1) - centre) + magnitude(load(row + x + 1) - centre);
-  };
-  return beside(rows[1]) + beside(rows[2]) + beside(rows[3]) +
-         (magnitude(load(rows[1] + x) - centre) + magnitude(load(rows[3] + x) - centre));
-}
-
-// Fourth differences: what is left when a cubic through the neighbours predicts the sample.
-[[gnu::always_inline]] inline Floats cubic_misfit(const float* const (&rows)[5], int x) {
-  const float* row = rows[2] + x;
-  const Floats centre = 6.0F * load(row);
-  const Floats across = load(row - 2) + load(row + 2) - 4.0F * (load(row - 1) + load(row + 1));
-  const Floats down =
-      load(rows[0] + x) + load(rows[4] + x) - 4.0F * (load(rows[1] + x) + load(rows[3] + x));
-  return magnitude(across + centre) + magnitude(down + centre);
-}
-
-}  // namespace planes
-
 // Writes the whole mask: the multiples of plan.spacing[0], and the cells of highest priority up to
 // plan.fraction. `priority` has one value per coarse sample; negative and NaN count as zero.
 inline void refine_by(Plane<const float> priority, const Plan& plan, Plane<std::uint8_t> mask) {
-  using namespace planes;
   if (is_empty(mask)) return;
   if (plan.spacing[0] <= 1 || plan.fraction >= 1) return set_all(mask);
   Refinement(priority, plan.spacing[0], mask.width, mask.height).write_mask(plan.fraction, mask);
 }
 
-// Likewise, with priorities from `coarse`, the values at the multiples of the spacing.
-inline void refine(Plane<const float> coarse, const Plan& plan, Plane<std::uint8_t> mask) {
-  using namespace planes;
-  if (is_empty(mask)) return;
-  const bool cubic = plan.reconstruct == Reconstruct::cubic;
-  Scratch<float> priority(coarse.width, coarse.height);
-  priority.clear();
-  Neighbourhood near(coarse, 2);
-  for (int y = 0; y < coarse.height; ++y) {
-    near.move_to(y);
-    float* const out = priority.row(y);
-    for (int c = 0; c < coarse.channels; ++c) {
-      const float* const rows[5] = {near.row(-2, c), near.row(-1, c), near.row(0, c),
-                                    near.row(1, c), near.row(2, c)};
-      for (int x = 0; x < coarse.width; x += kWidth)
-        store(out + x,
-              load(out + x) + (cubic ? cubic_misfit(rows, x) : neighbour_contrast(rows, x)));
+}  // namespace planes
+
+template <>
+struct Sampler<Sample::adaptive> {
+  static constexpr Features filters(Features needed) { return needed | feature(Reconstruct::none); }
+
+  template <Features Needed>
+  static void run(const Shared<Job>& job, bool) {
+    const int step = job->plan.spacing[0];
+    Coordinates spacing = every_pixel();
+    spacing[0] = spacing[1] = step;
+
+    const Results results(*job);
+    Samples coarse = stored_samples(*job, spacing);
+    const SampleMask mask(job->domain);
+    with_method<Needed>(job->plan.reconstruct, [&]<class Method>(Method) {
+      refine<Method>(*job, *coarse[0]->stored(), mask);
+      // A reconstructor that needs a grid takes the coarse one; refined pixels then replace its
+      // own.
+      if constexpr (UsesGuide<Method>)
+        reconstruct_with_guide<Method>(*job, std::move(coarse), spacing, results);
+      else
+        reconstruct_separable(*job, std::move(coarse), spacing,
+                              Fills<Method> ? Reconstruct::none : job->plan.reconstruct, results);
+    });
+    compute_masked(*job, mask, step, results);
+    const auto distance = static_cast<float>(step);
+    if (const Fill fill = fill_for<Needed>(job->plan))
+      fill_unmasked(*job, mask, fill, {{distance, distance}, true, job->plan.sigma}, results);
+    results.commit();
+  }
+
+ private:
+  // The first output decides where to refine.
+  template <class Method>
+  static void refine(const Job& job, const RawPixels& samples, const SampleMask& mask) {
+    const Output& output = job.outputs[0];
+    const AsFloats coarse(samples, output.ops, job.channels_to_reconstruct(output));
+    const planes::Scratch<float> priority(samples.shape.width(), samples.shape.height());
+    for (int slice = 0; slice < slice_count(job.domain); ++slice) {
+      prioritise<Method>(job, coarse.slice(slice), slice, priority);
+      planes::refine_by(priority, job.plan, mask.slice(slice));
     }
   }
-  refine_by(priority, plan, mask);
-}
+
+  template <class Method>
+  static void prioritise(const Job& job, Plane<const float> coarse, int slice,
+                         Plane<float> priority) {
+    const int step = job.plan.spacing[0];
+    if constexpr (Prioritises<Method> && !UsesGuide<Method>) {
+      Method::prioritise(coarse, step, {}, priority);
+    } else {
+      if constexpr (Prioritises<Method>)
+        if (job.guide.image != nullptr)
+          return Method::prioritise(coarse, step, AsFloats::guide_of(job).slice(slice), priority);
+      planes::sum_stencil<planes::neighbour_contrast>(coarse, priority);
+    }
+  }
+};
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

@@ -3,6 +3,7 @@
 
 #include "perforate/planes/density.hpp"
 #include "perforate/planes/dither.hpp"
+#include "perforate/stage/mask.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
@@ -70,13 +71,10 @@ inline float mean_of(Plane<const float> plane) {
   return static_cast<float>(sum / plane.width / plane.height);
 }
 
-}  // namespace planes
-
 // The local amount of fine detail in `guide`, after Bae, Paris and Durand (2006), with plain blurs
 // and from half of the rows. Half its mean is added everywhere: a stage spreads detail into the
 // smooth areas beside it, and leaving those bare raises the error.
 inline void texturedness(Plane<const float> guide, Plane<float> map) {
-  using namespace planes;
   if (is_empty(guide)) return;
   const Scratch<float> detail = blurred_detail(even_row_brightness(guide));
   const float floor = mean_of(detail) / 2;
@@ -92,7 +90,6 @@ inline void texturedness(Plane<const float> guide, Plane<float> map) {
 // Turns `map` into the density of samples, whose mean is plan.fraction, and writes the whole mask.
 // Negative and NaN importance counts as none. There is always a sample.
 inline void place_samples(Plane<float> map, const Plan& plan, Plane<std::uint8_t> mask) {
-  using namespace planes;
   if (is_empty(mask)) return;
   if (plan.fraction >= 1) {
     for (int y = 0; y < map.height; ++y)
@@ -102,5 +99,40 @@ inline void place_samples(Plane<float> map, const Plan& plan, Plane<std::uint8_t
   remap_to_density(map, plan.fraction > 1e-9F ? plan.fraction : 1e-9F);
   if (!BandDither(map, plan.dither).run(mask)) mask.row(mask.height / 2)[mask.width / 2] = 1;
 }
+
+}  // namespace planes
+
+template <>
+struct Sampler<Sample::importance> {
+  static constexpr bool kUsesHints = true;
+
+  template <Features Needed>
+  static void run(const Shared<Job>& job, bool) {
+    const RawPixels density = map_of(*job);
+    const SampleMask mask(job->domain);
+    for (int slice = 0; slice < slice_count(job->domain); ++slice)
+      planes::place_samples(slice_of<float>(density, slice), job->plan, mask.slice(slice));
+    run_masked(*job, mask, fill_for<Needed>(job->plan), &density);
+  }
+
+ private:
+  // The user's map, else the guide's texturedness, else the same everywhere.
+  static RawPixels map_of(const Job& job) {
+    RawPixels map = scratch(job.domain, 1, sizeof(float));
+    if (const RawPixels* given = job.importance.image) {
+      for (int row = 0; row < job.domain.rows; ++row)
+        job.importance.ops.floats.to_real(given->bytes(row), 1,
+                                          reinterpret_cast<float*>(map.bytes(row)),
+                                          job.domain.padded_width());
+    } else if (job.guide.image != nullptr) {
+      const AsFloats guide = AsFloats::guide_of(job);
+      for (int slice = 0; slice < slice_count(job.domain); ++slice)
+        planes::texturedness(guide.slice(slice), slice_of<float>(map, slice));
+    } else {
+      map.fill_with_zero();
+    }
+    return map;
+  }
+};
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

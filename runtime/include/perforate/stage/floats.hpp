@@ -2,11 +2,9 @@
 #pragma once
 
 #include "perforate/detail/plane.hpp"
-#include "perforate/stage/job.hpp"
+#include "perforate/stage/worker.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
-
-using detail::Plane;
 
 inline int slice_count(const Shape& shape) { return shape.rows / shape.height(); }
 
@@ -34,30 +32,43 @@ class AsFloats {
  public:
   enum Contents { kValues, kUnitRange, kUnset };
 
-  AsFloats(const RawPixels& pixels, const PixelOps& ops, Contents contents = kValues)
-      : pixels_(pixels), ops_(ops) {
+  // The first `channels` of them. With `levels`, the floats are measured by those.
+  AsFloats(const RawPixels& pixels, const PixelOps& ops, int channels, Contents contents = kValues,
+           const Levels* levels = nullptr)
+      : pixels_(pixels), ops_(ops), channels_(channels), levels_(levels) {
     materialise(pixels);
     if (ops.is_float) return;
-    copy_ = scratch(pixels.shape, pixels.shape.channels, sizeof(float));
+    copy_ = scratch(pixels.shape, channels, sizeof(float));
     if (contents == kUnset) return;
-    const float gain = contents == kUnitRange ? 1 / ops.full_scale : 1;
+    const float gain = contents == kUnitRange ? 1 / static_cast<float>(ops.full_scale) : 1;
+    const int width = pixels.shape.padded_width();
     for (int row = 0; row < pixels.shape.rows; ++row)
-      for (int c = 0; c < pixels.shape.channels; ++c)
-        ops.to_float(pixels.bytes(row, c), gain, floats(row, c), pixels.shape.padded_width());
+      for (int c = 0; c < channels; ++c) {
+        if (levels != nullptr)
+          levels->to_floats(pixels.bytes(row, c), c, floats(row, c), width);
+        else
+          ops.floats.to_real(pixels.bytes(row, c), gain, floats(row, c), width);
+      }
+  }
+
+  static AsFloats guide_of(const Job& job) {
+    return {*job.guide.image, job.guide.ops, job.guide.image->shape.channels, kUnitRange};
   }
 
   Plane<float> slice(int index) const {
-    return slice_of<float>(ops_.is_float ? pixels_ : copy_, index);
-  }
-  Plane<float> slice(int index, int channels) const {
-    return slice(index).channel_range(0, channels);
+    return slice_of<float>(ops_.is_float ? pixels_ : copy_, index).channel_range(0, channels_);
   }
 
-  void write_back(int channels) const {
+  void write_back() const {
     if (ops_.is_float) return;
-    for (int row = 0; row < pixels_.shape.rows; ++row)
-      for (int c = 0; c < channels; ++c)
-        ops_.from_float(floats(row, c), 1, pixels_.bytes(row, c), pixels_.shape.padded_width());
+    const Shape& shape = pixels_.shape;
+    for (int row = 0; row < shape.rows; ++row)
+      for (int c = 0; c < channels_; ++c) {
+        if (levels_ != nullptr)
+          levels_->carry_back(floats(row, c), c, pixels_.bytes(row, c), shape.width());
+        else
+          ops_.floats.from_real(floats(row, c), pixels_.bytes(row, c), shape.padded_width());
+      }
   }
 
  private:
@@ -67,6 +78,8 @@ class AsFloats {
 
   const RawPixels& pixels_;
   const PixelOps& ops_;
+  int channels_;
+  const Levels* levels_;
   RawPixels copy_;
 };
 

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 
-#include "perforate/reconstructors/fill.hpp"
 #include "perforate/stage/results.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -119,29 +118,46 @@ inline void compute_masked(Job& job, const SampleMask& mask, int known_spacing,
   });
 }
 
-// Reconstructs the pixels outside `mask`. `density` is for importance sampling.
+using Fill = void (*)(Plane<float>, planes::Mask, const Scatter&);
+
+// Null if the plan's reconstructor does not fill from a mask.
 template <Features Needed>
-void fill_unmasked(const Job& job, const SampleMask& mask, const RawPixels* density,
-                   const Results& results) {
-  for (std::size_t index = 0; index < results.size(); ++index) {
-    const Output& output = job.outputs[index];
-    const int channels = job.channels_to_reconstruct(output);
-    const AsFloats image(results[index], output.ops);
-    for (int slice = 0; slice < slice_count(job.domain); ++slice) {
-      if (!mask.has_sample_in(slice)) continue;
-      const auto fill_if = [&]<Reconstruct Method>() {
-        if constexpr ((Needed & feature(Method)) != 0)
-          if (job.plan.reconstruct == Method)
-            fill<Method>(image.slice(slice, channels), mask.slice(slice), job.plan,
-                         density ? slice_of<const float>(*density, slice) : Plane<const float>{});
-      };
-      fill_if.template operator()<Reconstruct::nearest>();
-      fill_if.template operator()<Reconstruct::gaussian>();
-      fill_if.template operator()<Reconstruct::varying_gaussian>();
-      fill_if.template operator()<Reconstruct::multilinear>();
+Fill fill_for(const Plan& plan) {
+  Fill fill = nullptr;
+  with_method<Needed>(plan.reconstruct, [&]<class Method>(Method) {
+    if constexpr (Fills<Method>) fill = Method::fill;
+  });
+  return fill;
+}
+
+// Reconstructs the pixels outside `mask`.
+inline void fill_unmasked(const Job& job, const SampleMask& mask, Fill fill, Scatter scatter,
+                          const Results& results, const RawPixels* density = nullptr) {
+  const int slices = slice_count(job.domain);
+  for (std::size_t index = 0; fill != nullptr && index < results.size(); ++index) {
+    const PixelOps& ops = job.outputs[index].ops;
+    const int channels = job.channels_to_reconstruct(job.outputs[index]);
+    for (int slice = 0; ops.is_wide && slice < slices; ++slice)
+      if (mask.has_sample_in(slice))
+        ops.copy_nearest(results[index], slice, channels, mask.slice(slice));
+    const Owned<Levels> levels = ops.is_wide ? ops.measure(results[index], channels) : nullptr;
+    const AsFloats image(results[index], ops, channels, AsFloats::kValues, levels.get());
+    for (int slice = 0; slice < slices; ++slice) {
+      if (density != nullptr) scatter.density = slice_of<const float>(*density, slice);
+      if (mask.has_sample_in(slice)) fill(image.slice(slice), mask.slice(slice), scatter);
     }
-    image.write_back(channels);
+    image.write_back();
   }
+}
+
+// For a sampler that chooses about plan.fraction of the pixels ahead of computing any.
+inline void run_masked(Job& job, const SampleMask& mask, Fill fill,
+                       const RawPixels* density = nullptr) {
+  const Results results(job);
+  results.clear();
+  compute_masked(job, mask, 0, results);
+  fill_unmasked(job, mask, fill, Scatter::of_share(job.plan), results, density);
+  results.commit();
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

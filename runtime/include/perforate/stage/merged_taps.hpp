@@ -1,12 +1,37 @@
 // A weighted sum over a multilinear image, restated as a shorter sum over its samples.
+//
+// The two sums differ where samples are infinite or huge. A thread that meets such a row goes back
+// to the taps as they were given; see Worker.
 #pragma once
 
 #include "perforate/detail/owners.hpp"
 #include "perforate/detail/shape.hpp"
+#include "perforate/detail/simd.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
 using detail::List;
+
+// Set while a body runs on the taps as they were given.
+inline constinit thread_local bool tile_is_unmerged = false;
+
+// Whether no value is within a million times of overflowing.
+template <class Real>
+bool is_tame(const std::byte* values, int count) {
+  using Bits = detail::BitsOf<Real>;
+  constexpr Bits kSize = ~Bits{} >> 1;
+  constexpr Bits kMargin = Bits{21} << (sizeof(Real) == 4 ? 23 : 52);  // carries into the sign
+  constexpr int kLanes = detail::kVectorSize<Bits>;
+  detail::Vector<Bits> lanes = {};
+  int at = 0;
+  for (; at + kLanes <= count; at += kLanes)
+    lanes |= (detail::load<detail::Vector<Bits>>(values + at * sizeof(Bits)) & kSize) + kMargin;
+  Bits all = 0;
+  for (; at < count; ++at)
+    all |= (detail::load<Bits>(values + at * sizeof(Bits)) & kSize) + kMargin;
+  for (int lane = 0; lane < kLanes; ++lane) all |= lanes[lane];
+  return all <= kSize;
+}
 
 template <int Axes>
 class MergedTaps {
@@ -17,15 +42,26 @@ class MergedTaps {
   };
 
   // `spacing` is the image's on the axes where offset 0 is known to be a sample, elsewhere 1.
-  explicit MergedTaps(const detail::Coordinates& spacing) : spacing_(spacing) {}
+  // `any_unmerged` tells whether it is worth asking tile_is_unmerged.
+  explicit MergedTaps(const detail::Coordinates& spacing, const bool* any_unmerged = &kNever)
+      : spacing_(spacing), any_unmerged_(any_unmerged) {}
 
-  void add(float weight, const detail::Coordinates& offset) { split({weight, offset}, 0); }
+  void add(float weight, const detail::Coordinates& offset) {
+    split(given_.add(Tap{weight, offset}), 0);
+  }
 
   int spacing(int axis) const { return spacing_[axis]; }
-  const Tap* begin() const { return taps_.data(); }
-  const Tap* end() const { return taps_.data() + taps_.size(); }
+  const Tap* begin() const { return current().begin(); }
+  const Tap* end() const { return current().end(); }
 
  private:
+  static constexpr bool kNever = false;
+
+  const List<Tap>& current() const {
+    const bool any = __atomic_load_n(any_unmerged_, __ATOMIC_RELAXED);
+    return __builtin_expect(any, false) && tile_is_unmerged ? given_ : taps_;
+  }
+
   void split(Tap tap, int axis) {
     if (axis == Axes) return merge(tap);
     const int step = spacing_[axis];
@@ -52,6 +88,8 @@ class MergedTaps {
   }
 
   detail::Coordinates spacing_{};
+  const bool* any_unmerged_;
+  List<Tap> given_;
   List<Tap> taps_;
 };
 

@@ -1,7 +1,7 @@
 // Reconstructs an on-demand image at single positions, for reads that no window can follow.
 #pragma once
 
-#include "perforate/rows/kernels.hpp"
+#include "perforate/reconstructors/all.hpp"
 #include "perforate/rows/source.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -14,9 +14,7 @@ class PointReader {
   static constexpr int kAxes = sizeof...(Spacing);
   static constexpr Coordinates kSpacing{{Spacing...}};
 
-  using Kernel = std::conditional_t<
-      Method == Reconstruct::cubic, CubicKernel<T>,
-      std::conditional_t<Method == Reconstruct::nearest, NearestKernel<T>, MultilinearKernel<T>>>;
+  using Kernel = typename Reconstructor<Method>::template Filter<T>::Kernel;
   using Work = typename Kernel::Work;
 
  public:
@@ -66,7 +64,7 @@ class PointReader {
       taps[tap] = fetch<Phases, Axis>(at, offset, sample + tap - Kernel::kBefore);
       weights[tap] = Kernel::weight(tap, phase, kStep);
     }
-    return Kernel::mix(taps, weights);
+    return mixed<T, Kernel>(taps, weights, mix_limit<Work>(phase));
   }
 
   template <Coordinates Phases, int Axis>

@@ -2,9 +2,21 @@
 #pragma once
 
 #include "perforate/downsample.hpp"
-#include "perforate/rows/kernels.hpp"
+#include "perforate/rows/pixel_values.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
+
+// The pixel stands where infinities spoil the filter, or where only rounding would change it.
+template <class T, class Real>
+[[gnu::always_inline]] inline T filtered_pixel(Real value, T pixel) {
+  if constexpr (sizeof(T) == 8)
+    if (__builtin_fabs(value - static_cast<Real>(pixel)) <= 0x1p-46 * __builtin_fabs(value))
+      return pixel;
+  if constexpr (std::is_floating_point_v<T>)
+    return value - value == 0 ? value : pixel;  // NOLINT(misc-redundant-expression): is it finite?
+  else
+    return to_pixel<T>(value);
+}
 
 // Pixel k of the half-size copy is centred on 2k + 1/2, so each full-size pixel lies a quarter of
 // the way from one of them to the next.
@@ -27,10 +39,11 @@ void prefilter(const Image<T>& in, Image<T>& out) {
       for (int k = 0; k < width; ++k) row[k] = near[k] + (Real(far[k]) - Real(near[k])) / 4;
       row[-1] = row[0];
       for (int k = width; k <= pairs; ++k) row[k] = row[width - 1];
+      const T* from = &in(0, y, c);
       T* to = &out(0, y, c);
       for (int k = 0; k < pairs; ++k) {
-        to[2 * k] = to_pixel<T>(row[k] + (row[k - 1] - row[k]) / 4);
-        to[2 * k + 1] = to_pixel<T>(row[k] + (row[k + 1] - row[k]) / 4);
+        to[2 * k] = filtered_pixel(row[k] + (row[k - 1] - row[k]) / 4, from[2 * k]);
+        to[2 * k + 1] = filtered_pixel(row[k] + (row[k + 1] - row[k]) / 4, from[2 * k + 1]);
       }
     }
   }

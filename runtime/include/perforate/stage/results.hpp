@@ -26,6 +26,10 @@ class Results {
   RawPixels& operator[](std::size_t index) const { return *all_[index]; }
   const List<RawPixels*>& all() const { return all_; }
 
+  void clear() const {
+    for (RawPixels* result : all_) result->fill_with_zero();
+  }
+
   void commit() const {
     for (std::size_t index = 0; index < size(); ++index) {
       const Output& output = job_.outputs[index];
@@ -46,26 +50,33 @@ class Results {
   List<RawPixels*> all_;
 };
 
+template <class Real>
+void convert_channel(const RawPixels& from, int from_channel, const Conversions<Real>& reading,
+                     RawPixels& to, int to_channel, const Conversions<Real>& writing, Real gain) {
+  const int width = from.shape.padded_width();
+  const detail::Buffer<Real> values(width);
+  for (int row = 0; row < to.shape.rows; ++row) {
+    reading.to_real(from.bytes(row, from_channel), gain, values.data(), width);
+    writing.from_real(values.data(), to.bytes(row, to_channel), width);
+  }
+}
+
 // Fills the channels that the plan skips. A guide with too few repeats its last.
 inline void copy_skipped_channels(const Job& job) {
-  const RawPixels& guide = *job.guide.image;
-  const PixelOps& guide_ops = job.guide.ops;
-  materialise(guide, job.executor);
-  const int width = guide.shape.padded_width();
-  const detail::Buffer<float> values(width);
+  const auto& [guide, guide_ops] = job.guide;
   for (const Output& output : job.outputs) {
     RawPixels& image = *output.image;
-    for (int c = job.channel_limit; &image != &guide && c < image.shape.channels; ++c) {
-      const int from = detail::min(c, guide.shape.channels - 1);
-      if (guide_ops.to_float == output.ops.to_float) {
-        Results::copy_channel(guide, from, image, c);
-        continue;
-      }
-      const float gain = output.ops.full_scale / guide_ops.full_scale;
-      for (int row = 0; row < image.shape.rows; ++row) {
-        guide_ops.to_float(guide.bytes(row, from), gain, values.data(), width);
-        output.ops.from_float(values.data(), 1, image.bytes(row, c), width);
-      }
+    const PixelOps& ops = output.ops;
+    const double gain = ops.full_scale / guide_ops.full_scale;
+    for (int c = job.channel_limit; &image != guide && c < image.shape.channels; ++c) {
+      const int from = detail::min(c, guide->shape.channels - 1);
+      if (guide_ops.floats.to_real == ops.floats.to_real)
+        Results::copy_channel(*guide, from, image, c);
+      else if (guide_ops.is_wide || ops.is_wide)
+        convert_channel(*guide, from, guide_ops.doubles, image, c, ops.doubles, gain);
+      else
+        convert_channel(*guide, from, guide_ops.floats, image, c, ops.floats,
+                        static_cast<float>(gain));
     }
   }
 }

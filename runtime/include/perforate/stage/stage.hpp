@@ -8,7 +8,8 @@
 #include "perforate/stage/merged_taps.hpp"
 #include "perforate/stage/point_reader.hpp"
 #include "perforate/stage/prefilter.hpp"
-#include "perforate/stage/run_irregular.hpp"
+#include "perforate/stage/results.hpp"
+#include "perforate/stage/taps.hpp"
 #include "perforate/stage/within.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -103,7 +104,9 @@ class Stage {
           scales[axis] * job_->corner[axis] % step == 0)
         spacing[axis] = step;
     }
-    return job_->keep<MergedTaps<N - 1>>(spacing);
+    if constexpr (std::is_floating_point_v<T>)
+      if (spacing != every_pixel()) job_->merged.add(MergedImage{&image.pixels(), is_tame<T>});
+    return job_->keep<MergedTaps<N - 1>>(spacing, &job_->any_unmerged);
   }
 
   // The first of these calls with an image of the stage's extents names the guide.
@@ -155,8 +158,7 @@ class Stage {
     job_->scattered_body = erased(std::move(scattered));
     Job& job = *job_;
     if (job.plan.channels > 0 && job.guide.image != nullptr) job.channel_limit = job.plan.channels;
-    job.uses_hints = job.channel_limit != INT_MAX || job.plan.sample == Sample::importance ||
-                     job.plan.reconstruct == Reconstruct::guided;
+    job.uses_hints = job.channel_limit != INT_MAX || uses_hints<Needed>(job.plan);
     Backup backup;
     if (job.may_fail) backup.take(job, keeps_pixels_);
     if (run_within_ != nullptr) {
@@ -172,8 +174,6 @@ class Stage {
   }
 
  private:
-  static constexpr bool has(Sample sample) { return (Needed & feature(sample)) != 0; }
-
   template <class Function>
   static Owned<Body> erased(Function function) {
     if constexpr (std::is_null_pointer_v<Function>) {
@@ -233,18 +233,8 @@ class Stage {
   }
 
   static void run_whole(const Shared<Job>& job, bool fused) {
-    const Sample sample = job->plan.sample;
-    if (sample == Sample::none) run_exact(job, fused);
-    if constexpr (has(Sample::grid))
-      if (sample == Sample::grid) run_grid<Needed>(job, fused);
-    if constexpr (has(Sample::adaptive))
-      if (sample == Sample::adaptive) run_adaptive<Needed>(*job);
-    if constexpr (has(Sample::importance))
-      if (sample == Sample::importance) run_importance<Needed>(*job);
-    if constexpr (has(Sample::random))
-      if (sample == Sample::random) run_random<Needed>(*job);
-    if constexpr (has(Sample::head) || has(Sample::tail))
-      if (sample == Sample::head || sample == Sample::tail) run_head_or_tail<Needed>(*job);
+    with_method<Needed | feature(Sample::none)>(
+        job->plan.sample, [&]<class Method>(Method) { Method::template run<Needed>(job, fused); });
     if constexpr ((Needed & kChannelsFeature) != 0)
       if (job->channel_limit != INT_MAX) copy_skipped_channels(*job);
   }

@@ -2,7 +2,7 @@
 // nothing else; the pixels that they make are then pasted into the images.
 #pragma once
 
-#include "perforate/stage/job.hpp"
+#include "perforate/stage/worker.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 

@@ -5,6 +5,8 @@
 
 #include "perforate/colour.hpp"
 #include "perforate/planes/normalise.hpp"
+#include "perforate/planes/tent.hpp"
+#include "perforate/reconstructors/reconstructor.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
@@ -217,13 +219,44 @@ inline void fill_with_radii(Plane<float> image, Mask mask, Mask radii) {
   });
 }
 
-}  // namespace planes
-
 // `sigma` is in pixels. Each tent has that deviation, its radius rounded to 2..255.
 inline void fill_varying(Plane<float> image, Plane<const std::uint8_t> mask,
                          Plane<const float> sigma) {
-  using namespace planes;
   fill_with_radii(image, mask, tent_radii(sigma, 255, [](Floats s) { return s * s; }));
 }
+
+}  // namespace planes
+
+template <>
+struct Reconstructor<Reconstruct::varying_gaussian> {
+  template <class T>
+  using Filter = LinearFilter<T>;
+  static constexpr bool kFillsGrids = true;
+
+  // The defaults gave the least error on blurs and medians of photographs.
+  static void fill(Plane<float> image, planes::Mask samples, const Scatter& scatter) {
+    const float sigma = scatter.sigma_or(scatter.is_lattice ? 0.4F : 0.45F);
+    // Every skipped pixel has the same sigma, even between adaptive samples: refined cells skip
+    // nothing. One tent is then cheaper than the sums.
+    if (scatter.density.data == nullptr)
+      return planes::fill_tent(image, samples, whole_radius(sigma * scatter.distance[0]),
+                               whole_radius(sigma * scatter.distance[1]));
+    const auto variance = [squared = sigma * sigma](planes::Floats share) {
+      return squared / planes::larger(share, planes::splat(1e-9F));
+    };
+    planes::fill_with_radii(image, samples,
+                            planes::tent_radii(scatter.density, kWidestRadius, variance));
+  }
+
+ private:
+  // Where the density is near zero, a wider tent would cost more than it could find.
+  static constexpr float kWidestRadius = 48;
+
+  // The radius that the sums would give this sigma.
+  static float whole_radius(float sigma) {
+    if (!(sigma > 0)) return 1;
+    return __builtin_fmaxf(__builtin_roundf(planes::tent_radius(sigma * sigma)), 2);
+  }
+};
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

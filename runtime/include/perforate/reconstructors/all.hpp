@@ -1,0 +1,11 @@
+// Every reconstructor. A variant compiles only those that its plans name.
+#pragma once
+
+#include "perforate/reconstructors/cubic.hpp"
+#include "perforate/reconstructors/gaussian.hpp"
+#include "perforate/reconstructors/guided.hpp"
+#include "perforate/reconstructors/multilinear.hpp"
+#include "perforate/reconstructors/nearest.hpp"
+#include "perforate/reconstructors/none.hpp"
+#include "perforate/reconstructors/tree.hpp"
+#include "perforate/reconstructors/varying_gaussian.hpp"

@@ -1,0 +1,64 @@
+// The pixels at the multiples of a spacing are computed.
+#pragma once
+
+#include "perforate/stage/mask.hpp"
+#include "perforate/stage/samples.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+template <>
+struct Sampler<Sample::grid> {
+  static constexpr Features filters(Features needed) { return needed; }
+
+  template <Features Needed>
+  static void run(const Shared<Job>& job, bool fused) {
+    Coordinates spacing{};
+    for (int axis = 0; axis < detail::kMaxAxes; ++axis) spacing[axis] = job->plan.step(axis);
+    with_method<Needed>(job->plan.reconstruct, [&]<class Method>(Method) {
+      if constexpr (UsesGuide<Method>) {
+        const Results results(*job);
+        reconstruct_with_guide<Method>(*job, stored_samples(*job, spacing), spacing, results);
+        results.commit();
+      } else if constexpr (FillsGrids<Method>) {
+        run_filled(job, spacing, Method::fill);
+      } else {
+        run_separable(job, spacing, fused);
+      }
+    });
+  }
+
+ private:
+  static void run_separable(const Shared<Job>& job, const Coordinates& spacing, bool fused) {
+    const Reconstruct method = job->plan.reconstruct;
+    if (job->plan.on_demand && may_defer(*job)) {
+      Samples samples = fused ? streamed_samples(job, spacing) : stored_samples(*job, spacing);
+      for (std::size_t index = 0; index < samples.size(); ++index) {
+        const Output& output = job->outputs[index];
+        defer(*output.image, resampled(output, std::move(samples[index]), spacing, method));
+      }
+      return;
+    }
+    const Results results(*job);
+    reconstruct_separable(*job, streamed_samples(job, spacing), spacing, method, results);
+    results.commit();
+  }
+
+  static void run_filled(const Shared<Job>& job, const Coordinates& spacing, Fill fill) {
+    const Results results(*job);
+    reconstruct_separable(*job, streamed_samples(job, spacing), spacing, job->plan.reconstruct,
+                          results);
+    const Shape& domain = job->domain;
+    const SampleMask mask(domain, [](int, int) { return false; });
+    for (int row = 0; row < domain.rows; ++row)
+      for (int x = 0; row % domain.height() % spacing[1] == 0 && x < domain.width();
+           x += spacing[0])
+        mask.row(row)[x] = 1;
+    const auto distance = [&](int axis) {
+      return spacing[axis] > 1 ? static_cast<float>(spacing[axis]) : 0;
+    };
+    fill_unmasked(*job, mask, fill, {{distance(0), distance(1)}, true, job->plan.sigma}, results);
+    results.commit();
+  }
+};
+
+}  // namespace perforate::engine::inline PERFORATE_ISA
