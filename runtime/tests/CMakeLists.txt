@@ -13,3 +13,31 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
              COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mixed/check.sh ${compiler})
   endforeach()
 endif()
+
+# Each compiler and instruction set takes its own paths through the vectors, so each gets a build.
+function(add_vector_test test compiler processor lanes)
+  add_test(NAME runtime_vectors_${test}_${compiler}_${processor}_${lanes}
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/vectors/check.sh ${test} ${compiler}
+                   -march=${processor} -DLANES=${lanes} ${ARGN})
+endfunction()
+
+set(sanitized -O0 -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_vector_test(operators clang++-19 native 64 -O1)
+add_vector_test(operators g++ native 16 -O2)
+add_vector_test(lanes clang++-19 native 32 ${sanitized})
+add_vector_test(lanes g++ native 64 -O2)
+add_vector_test(maths clang++-19 native 16 -O1)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  add_vector_test(operators g++ x86-64-v3 32 -O2)
+  add_vector_test(operators clang++-19 x86-64 4 ${sanitized})
+  add_vector_test(lanes clang++-19 x86-64-v3 8 -O1)
+  add_vector_test(maths g++ x86-64-v3 8 -O2)
+  add_vector_test(maths g++ x86-64 4 -O1)
+endif()
+
+# Never built: this lists them for clang-tidy.
+foreach(test operators lanes maths)
+  add_library(runtime_vectors_${test} OBJECT EXCLUDE_FROM_ALL vectors/${test}.cpp)
+  target_link_libraries(runtime_vectors_${test} PRIVATE Perforate::runtime)
+  target_compile_definitions(runtime_vectors_${test} PRIVATE LANES=16)
+endforeach()

@@ -22,8 +22,6 @@ status=0
 while IFS=: read -r header included; do
   included=${included#*perforate/}
   included=${included%[\">]*}
-  # The colour conversions still take their maths from there.
-  [[ $header == colour.hpp && $included == lowered/math.hpp ]] && continue
   rank "$header"
   own=$found
   rank "$included"

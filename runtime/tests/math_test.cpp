@@ -46,11 +46,6 @@ double ulps(T value, long double truth) {
   return static_cast<double>(std::abs(value - truth) / (size - std::nextafter(size, T(-1))));
 }
 
-template <class T>
-long double flushed(T value, long double truth) {
-  return value == 0 && std::abs(truth) < 1.5L * std::numeric_limits<T>::min() ? value : truth;
-}
-
 #define EXPECT_WITHIN(bound, function, values)                                          \
   for (TypeParam x : (values))                                                          \
   ASSERT_LE(ulps(math::function(x), std::function(static_cast<long double>(x))), bound) \
@@ -83,15 +78,15 @@ TYPED_TEST(Math, FunctionsOfOneArgumentAreWithinFourUlp) {
   for (TypeParam x : values) ASSERT_FALSE(std::isfinite(x) && !(std::abs(math::sin(x)) <= 1)) << x;
 }
 
-TYPED_TEST(Math, ExponentialsAreAccurateAndNeverDenormal) {
+TYPED_TEST(Math, ExponentialsAreAccurateDownToDenormals) {
   for (TypeParam x : arguments<TypeParam>(50000)) {
     const long double wide = x;
     const TypeParam natural = math::exp(x);
     const TypeParam binary = math::exp2(x);
-    ASSERT_LE(ulps(natural, flushed(natural, std::exp(wide))), std::abs(x) > 30 ? 7 : 4) << x;
-    ASSERT_LE(ulps(binary, flushed(binary, std::exp2(wide))), 4) << x;
-    ASSERT_NE(std::fpclassify(natural), FP_SUBNORMAL) << x;
-    ASSERT_NE(std::fpclassify(binary), FP_SUBNORMAL) << x;
+    ASSERT_LE(ulps(natural, std::exp(wide)), std::abs(x) > 30 ? 7 : 4) << x;
+    ASSERT_LE(ulps(binary, std::exp2(wide)), 4) << x;
+    ASSERT_EQ(natural == 0, std::exp(x) == 0) << x;
+    ASSERT_EQ(binary == 0, std::exp2(x) == 0) << x;
   }
 }
 
@@ -103,7 +98,7 @@ TYPED_TEST(Math, FunctionsOfTwoArgumentsFollowTheLibrary) {
       const long double y = b;
       const TypeParam power = math::pow(a, b);
       const bool extreme = std::abs(power) > 1e30 || std::abs(power) < 1e-30;
-      ASSERT_LE(ulps(power, flushed(power, std::pow(x, y))), extreme ? 30 : 4) << a << ", " << b;
+      ASSERT_LE(ulps(power, std::pow(x, y)), extreme ? 30 : 4) << a << ", " << b;
       ASSERT_LE(ulps(math::hypot(a, b), std::hypot(x, y)), 4) << a << ", " << b;
       ASSERT_LE(ulps(math::atan2(a, b), std::atan2(x, y)), 4) << a << ", " << b;
       if (a == b) continue;  // either zero is a right answer

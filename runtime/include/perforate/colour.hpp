@@ -3,7 +3,7 @@
 #pragma once
 
 #include "perforate/image.hpp"
-#include "perforate/lowered/math.hpp"
+#include "perforate/vectors/math/accurate.hpp"
 
 namespace perforate {
 
@@ -23,15 +23,15 @@ struct Lab {
 
 namespace detail::inline PERFORATE_ISA {
 
-using lowered::math::parts::select;
+using engine::math::parts::select;
 
 // Within 1e-6 for the bases that occur here, at half the cost of pow.
 [[gnu::always_inline]] inline float gamma_curve(float base, float exponent) {
-  return lowered::math::exp2(exponent * lowered::math::log2(base));
+  return engine::math::exp2(exponent * engine::math::log2(base));
 }
 
 [[gnu::always_inline]] inline float lab_curve(float t) {
-  return select(t > 216.0F / 24389, lowered::math::cbrt(t), t * (841.0F / 108) + 4.0F / 29);
+  return select(t > 216.0F / 24389, engine::math::cbrt(t), t * (841.0F / 108) + 4.0F / 29);
 }
 
 [[gnu::always_inline]] inline float inverse_lab_curve(float f) {

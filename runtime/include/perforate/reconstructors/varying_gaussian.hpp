@@ -14,7 +14,7 @@ namespace planes {
 
 // A tent of radius r has the variance (r^2 - 1) / 6.
 [[gnu::always_inline]] inline float tent_radius(float variance) {
-  return lowered::math::sqrt(6 * variance + 1);
+  return engine::math::sqrt(6 * variance + 1);
 }
 
 // Whole radii, of at least 2 so that some neighbour counts.

@@ -99,9 +99,11 @@ struct DistinctValues {
   };
 
   Vec<int, N> values;
-  Vec<bool, N> mask;
+  std::uint64_t set;
 
-  PERFORATE_INLINE Iterator begin() const { return {*this, values, mask, mask.bits()}; }
+  PERFORATE_INLINE Iterator begin() const {
+    return {*this, values, Vec<bool, N>::from_bits(set), set};
+  }
   PERFORATE_INLINE simd::End end() const { return {}; }
 };
 
@@ -109,7 +111,7 @@ struct DistinctValues {
 template <int N>
 PERFORATE_INLINE DistinctValues<N> values_of(const Vec<int, N>& v,
                                              const simd::Like<Vec<bool, N>>& mask) {
-  return {v, mask};
+  return {v, mask.bits()};
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

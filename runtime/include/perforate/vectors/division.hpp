@@ -26,6 +26,12 @@ template <class T, int N>
 // The compilers multiply instead.
 template <class T, int N>
 PERFORATE_INLINE Vec<T, N> divide_by_constant(const Vec<T, N>& a, T b) {
+#if defined(PERFORATE_AVX512) && !defined(__clang__)
+  // g++ divides 64 bytes one by one.
+  if constexpr (sizeof(T) == 1 && N == 64)
+    return to<T>(
+        divide_by_constant(to<Sized<2, std::is_signed_v<T>>>(a), Sized<2, std::is_signed_v<T>>{b}));
+#endif
   if constexpr (Vec<T, N>::kWhole)
     return Vec<T, N>::of(a.native / static_cast<Element<T>>(b));
   else

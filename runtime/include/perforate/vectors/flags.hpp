@@ -24,8 +24,9 @@ struct Flags {
   }
 };
 
+// So aligned that clang never packs several into one integer, which would leave the mask registers.
 template <int Bytes, int N>
-struct Flags<Bytes, N, true> {
+struct alignas(16) Flags<Bytes, N, true> {
   static constexpr bool kWhole = true;
   using Word = Unsigned<(N + 7) / 8>;
   Word native;  // bits from N up are clear
@@ -34,6 +35,13 @@ struct Flags<Bytes, N, true> {
     return {static_cast<Word>(bits & kEveryLane<N>)};
   }
   PERFORATE_INLINE static Flags of(Flags<Bytes, N / 2> low, Flags<Bytes, N / 2> high) {
+#ifndef __clang__
+    if (!__builtin_constant_p(low.native) || !__builtin_constant_p(high.native)) {
+      if constexpr (N == 16) return {__builtin_ia32_kunpckhi(high.native, low.native)};
+      if constexpr (N == 32) return {__builtin_ia32_kunpcksi(high.native, low.native)};
+      if constexpr (N == 64) return {__builtin_ia32_kunpckdi(high.native, low.native)};
+    }
+#endif
     return {static_cast<Word>(low.native | static_cast<Word>(high.native) << N / 2)};
   }
 };
@@ -63,7 +71,9 @@ PERFORATE_INLINE Flags<Bytes, N / 2> half(Flags<Bytes, N> flags) {
 
 template <int To, int From, int N>
 PERFORATE_INLINE Flags<To, N> resized(Flags<From, N> flags) {
-  if constexpr (Flags<To, N>::kWhole && Flags<From, N>::kWhole)
+  if constexpr (To == From)
+    return flags;
+  else if constexpr (Flags<To, N>::kWhole && Flags<From, N>::kWhole)
     return {flags.native};
   else
     return Flags<To, N>::of(resized<To>(half<0>(flags)), resized<To>(half<1>(flags)));

@@ -16,21 +16,69 @@ PERFORATE_INLINE Element<T> read_at(const T* base, int index) {
 }
 
 template <int Scale, class T, int N, int... I>
-PERFORATE_INLINE Vec<T, N> read_each(const T* base, const int* index,
+PERFORATE_INLINE Vec<T, N> read_each(const T* base, const Vec<int, N>& index,
                                      std::integer_sequence<int, I...>) {
-  if constexpr (Vec<T, N>::kWhole)
-    return Vec<T, N>::of(Native<T, N>{read_at<T, Scale>(base, index[I])...});
-  else
-    return Vec<T, N>::of(read_each<Scale, T, N / 2>(base, index, Indices<N / 2>{}),
-                         read_each<Scale, T, N / 2>(base, index + N / 2, Indices<N / 2>{}));
-}
-
-// Every index is valid; Scale is its unit in bytes.
-template <int Scale, class T, int N>
-PERFORATE_INLINE Vec<T, N> gather_all(const T* base, const Vec<int, N>& index) {
   alignas(Vec<int, N>) int indices[N];
   store(indices, index);
-  return read_each<Scale, T, N>(base, indices, Indices<N>{});
+  // Loading the indices back is cheaper than whatever the compilers would think of instead.
+  __asm__("" : "+m"(indices));
+  return Vec<T, N>::of(Native<T, N>{read_at<T, Scale>(base, indices[I])...});
+}
+
+// Every index is valid; Scale is its unit in bytes. Eight at a time fit the scalar registers.
+template <int Scale, class T, int N>
+PERFORATE_INLINE Vec<T, N> gather_all(const T* base, const Vec<int, N>& index) {
+  if constexpr (Vec<T, N>::kWhole && N <= 8)
+    return read_each<Scale>(base, index, Indices<N>{});
+  else
+    return Vec<T, N>::of(gather_all<Scale>(base, half<0>(index)),
+                         gather_all<Scale>(base, half<1>(index)));
+}
+
+// The gather instructions are about as fast as scalar loads, need no help with idle lanes and are
+// far shorter. But AddressSanitizer does not see what they read.
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define PERFORATE_WATCHED_READS
+#endif
+#endif
+#if defined(__AVX2__) && !defined(__SANITIZE_ADDRESS__) && !defined(PERFORATE_WATCHED_READS)
+template <int N>
+inline constexpr bool kGathersWords = N >= 8;
+#else
+template <int N>
+inline constexpr bool kGathersWords = false;
+#endif
+#undef PERFORATE_WATCHED_READS
+
+// Four bytes from each address.
+template <int Scale, int N>
+PERFORATE_INLINE Vec<int, N> gather_words([[maybe_unused]] const void* base,
+                                          const Vec<int, N>& index,
+                                          [[maybe_unused]] const Flags<4, N>& flags) {
+  using Words = Vec<int, N>;
+  if constexpr (!Words::kWhole) {
+    return Words::of(gather_words<Scale>(base, index.low, flags.low),
+                     gather_words<Scale>(base, index.high, flags.high));
+  } else {
+    [[maybe_unused]] const auto* words = static_cast<const int*>(base);
+    const Raw<int, N> zeros{};
+#if defined(PERFORATE_AVX512)
+    if constexpr (N == 16)
+      return Words::of(
+          __builtin_ia32_gathersiv16si(zeros, words, index.native, flags.native, Scale));
+    else
+      return Words::of(
+          __builtin_ia32_gather3siv8si(zeros, words, index.native, flags.native, Scale));
+#elif defined(__AVX2__) && defined(__clang__)
+    return Words::of(__builtin_ia32_gatherd_d256(zeros, words, index.native, flags.native, Scale));
+#elif defined(__AVX2__)
+    return Words::of(__builtin_ia32_gathersiv8si(zeros, words, index.native, flags.native, Scale));
+#else
+    static_assert(kGathersWords<N>);
+    return Words::of(zeros);
+#endif
+  }
 }
 
 template <int Scale, class T, int N>
@@ -38,6 +86,8 @@ PERFORATE_INLINE Vec<T, N> gather_some(const T* base, const Vec<int, N>& index,
                                        const Vec<bool, N>& mask) {
   if constexpr (std::is_same_v<T, bool>) {
     return to<bool>(gather_some<Scale>(reinterpret_cast<const unsigned char*>(base), index, mask));
+  } else if constexpr (sizeof(T) == 4 && kGathersWords<N>) {
+    return bits_as<T>(gather_words<Scale>(base, index, mask.for_floats));
   } else {
     // Idle lanes read what a set lane reads, since not even base[0] need exist.
     const std::uint64_t set = mask.bits();
@@ -66,7 +116,11 @@ PERFORATE_INLINE Vec<T, N> gather_bytes(const T* base, const Vec<int, N>& byte_o
 // Every index is valid, and up to 4 bytes past an element may be read.
 template <class T, int N>
 PERFORATE_INLINE Vec<T, N> gather_padded(const T* base, const Vec<int, N>& index) {
-  return gather(base, index, true);
+  if constexpr (simd::Integer<T> && sizeof(T) < 4 && simd::kGathersWords<N> &&
+                simd::kRegisterBytes == 64)
+    return to<T>(simd::gather_words<sizeof(T)>(base, index, simd::same_flags<4, N>(true)));
+  else
+    return gather(base, index, true);
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

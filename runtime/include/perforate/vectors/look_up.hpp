@@ -108,10 +108,11 @@ PERFORATE_INLINE Vec<T, N> from_registers(const T* table, const Vec<I, N>& index
   }
 }
 
-// Out of line: it is the rare case, and long.
+// Scalar loads are long, and here they are the rare case.
 template <class T, int N>
-[[gnu::noinline]] Vec<T, N> gather_far(const T* row, Vec<int, N> index) {
-  return gather(row, index, true);
+[[gnu::noinline]] typename Vec<T, N>::Native gather_out_of_line(const T* row,
+                                                                Native<int, N> index) {
+  return gather(row, Vec<int, N>::of(index), true).native;
 }
 
 }  // namespace simd
@@ -149,7 +150,10 @@ PERFORATE_INLINE Vec<T, N> gather_near(const T* row, int readable, const Vec<int
     const int early = minimum(first, readable - kLong);
     if (early >= 0 && !any(bits_as<unsigned>(index - early) >= kLong))
       return look_up<kLong>(row + early, index - early, true);
-    return simd::gather_far(row, index);
+    if constexpr (sizeof(T) < 4)
+      return Vec<T, N>::of(simd::gather_out_of_line<T, N>(row, index.native));
+    else
+      return gather(row, index, true);
   }
 }
 

@@ -5,37 +5,47 @@
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
-// Holds its lanes twice, as floats and as bytes need them. The optimiser drops whichever nobody
-// reads, so neither kind of pipeline pays for converting to the other's.
+// Holds its lanes once for each size of element that it may select among. The optimiser drops
+// whichever nobody reads, so no kind of pipeline pays for converting to another's.
 template <int N>
 struct Vec<bool, N> {
   using Lane = bool;
   static constexpr int kCount = N;
 
-  simd::Flags<4, N> wide;
-  simd::Flags<1, N> narrow;
+  simd::Flags<8, N> for_doubles;
+  simd::Flags<4, N> for_floats;
+  simd::Flags<2, N> for_shorts;
+  simd::Flags<1, N> for_bytes;
 
   Vec() = default;
   PERFORATE_INLINE Vec(bool value)
-      : wide(simd::same_flags<4, N>(value)), narrow(simd::same_flags<1, N>(value)) {}
+      : for_doubles(simd::same_flags<8, N>(value)),
+        for_floats(simd::same_flags<4, N>(value)),
+        for_shorts(simd::same_flags<2, N>(value)),
+        for_bytes(simd::same_flags<1, N>(value)) {}
 
   template <class Flags>
   PERFORATE_INLINE static Vec of(const Flags& flags) {
-    return {simd::resized<4>(flags), simd::resized<1>(flags)};
+    return {simd::resized<8>(flags), simd::resized<4>(flags), simd::resized<2>(flags),
+            simd::resized<1>(flags)};
   }
 
   // Lane 0 is the lowest bit.
   PERFORATE_INLINE static Vec from_bits(std::uint64_t bits) {
     return of(simd::flags_from_bits<N>(bits));
   }
-  PERFORATE_INLINE std::uint64_t bits() const { return simd::bits_of(wide); }
+  PERFORATE_INLINE std::uint64_t bits() const { return simd::bits_of(for_floats); }
 
   template <int Bytes>
   PERFORATE_INLINE simd::Flags<Bytes, N> flags() const {
-    if constexpr (Bytes < 4)
-      return simd::resized<Bytes>(narrow);
+    if constexpr (Bytes == 1)
+      return for_bytes;
+    else if constexpr (Bytes == 2)
+      return for_shorts;
+    else if constexpr (Bytes == 4)
+      return for_floats;
     else
-      return simd::resized<Bytes>(wide);
+      return for_doubles;
   }
 
   PERFORATE_INLINE bool operator[](int lane) const { return (bits() >> lane & 1) != 0; }
@@ -44,13 +54,16 @@ struct Vec<bool, N> {
   }
 
   PERFORATE_INLINE friend Vec operator&(const Vec& a, const Vec& b) {
-    return {a.wide & b.wide, a.narrow & b.narrow};
+    return {a.for_doubles & b.for_doubles, a.for_floats & b.for_floats, a.for_shorts & b.for_shorts,
+            a.for_bytes & b.for_bytes};
   }
   PERFORATE_INLINE friend Vec operator|(const Vec& a, const Vec& b) {
-    return {a.wide | b.wide, a.narrow | b.narrow};
+    return {a.for_doubles | b.for_doubles, a.for_floats | b.for_floats, a.for_shorts | b.for_shorts,
+            a.for_bytes | b.for_bytes};
   }
   PERFORATE_INLINE friend Vec operator^(const Vec& a, const Vec& b) {
-    return {a.wide ^ b.wide, a.narrow ^ b.narrow};
+    return {a.for_doubles ^ b.for_doubles, a.for_floats ^ b.for_floats, a.for_shorts ^ b.for_shorts,
+            a.for_bytes ^ b.for_bytes};
   }
   PERFORATE_INLINE friend Vec operator!(const Vec& a) { return a ^ true; }
   PERFORATE_INLINE friend Vec operator&&(const Vec& a, const Vec& b) { return a & b; }
@@ -61,8 +74,9 @@ struct Vec<bool, N> {
   PERFORATE_INLINE friend Vec maximum(const Vec& a, const Vec& b) { return a | b; }
 
  private:
-  PERFORATE_INLINE Vec(const simd::Flags<4, N>& for_floats, const simd::Flags<1, N>& for_bytes)
-      : wide(for_floats), narrow(for_bytes) {}
+  PERFORATE_INLINE Vec(const simd::Flags<8, N>& doubles, const simd::Flags<4, N>& floats,
+                       const simd::Flags<2, N>& shorts, const simd::Flags<1, N>& bytes)
+      : for_doubles(doubles), for_floats(floats), for_shorts(shorts), for_bytes(bytes) {}
 };
 
 #define PERFORATE_COMPARISON(op, relation, left, right)                                           \
@@ -132,7 +146,7 @@ PERFORATE_INLINE void store(bool* into, const Vec<bool, N>& mask) {
 
 template <int N>
 PERFORATE_INLINE bool any(const Vec<bool, N>& mask) {
-  return simd::any_flag(mask.wide);
+  return simd::any_flag(mask.for_floats);
 }
 
 template <int N>

@@ -1,7 +1,7 @@
 // Floating products, which fuse into sums exactly where they would in scalar code.
 //
-// g++ fuses after inlining, so it treats vectors and scalars alike. Clang fuses only within one
-// source expression, so there a product remembers its factors, and + and - spell it out again.
+// g++ fuses after inlining, and treats vectors and scalars nearly alike. Clang fuses only within
+// one source expression, so there a product remembers its factors, and + and - spell it out again.
 #pragma once
 
 #include "perforate/vectors/arithmetic.hpp"
@@ -71,14 +71,48 @@ PERFORATE_INLINE auto operator-(A&& a, B&& b) {
     return simd::contracted(-b.left, b.right, decltype(b.left)(a));
 }
 #else
+template <class T, int N>
+struct Product : Vec<T, N> {};
+
+namespace simd {
+
+// Hides that v is a product.
+template <class T, int N>
+PERFORATE_INLINE Vec<T, N> opaque(const Vec<T, N>& v) {
+  if constexpr (Vec<T, N>::kWhole) {
+    auto lanes = v.native;
+#if defined(__FMA__) || defined(__AVX512F__)
+    __asm__("" : "+v"(lanes));
+#elif defined(__aarch64__)
+    __asm__("" : "+w"(lanes));
+#endif
+    return Vec<T, N>::of(lanes);
+  } else {
+    return Vec<T, N>::of(opaque(v.low), opaque(v.high));
+  }
+}
+
+}  // namespace simd
+
 template <simd::Real T, int N>
-PERFORATE_INLINE Vec<T, N> operator*(const Vec<T, N>& a, const simd::Like<Vec<T, N>>& b) {
-  return times(a, b);
+PERFORATE_INLINE Product<T, N> operator*(const Vec<T, N>& a, const simd::Like<Vec<T, N>>& b) {
+  return {times(a, b)};
 }
 
 template <simd::Real T, int N>
-PERFORATE_INLINE Vec<T, N> operator*(simd::Like<T> a, const Vec<T, N>& b) {
-  return times(a, b);
+PERFORATE_INLINE Product<T, N> operator*(simd::Like<T> a, const Vec<T, N>& b) {
+  return {times(a, b)};
+}
+
+// Of two products g++ fuses the one computed first: the left of scalars, but the right of classes.
+template <class T, int N>
+PERFORATE_INLINE Vec<T, N> operator+(Product<T, N>&& a, Product<T, N>&& b) {
+  return a + simd::opaque(b);
+}
+
+template <class T, int N>
+PERFORATE_INLINE Vec<T, N> operator-(Product<T, N>&& a, Product<T, N>&& b) {
+  return a - simd::opaque(b);
 }
 #endif
 

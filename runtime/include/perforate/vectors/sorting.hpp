@@ -25,9 +25,16 @@ struct Positions {
   constexpr int operator[](int index) const { return first + index * stride; }
 };
 
+// g++ -O3 would copy these recursions into thousands of instructions.
+#ifdef __clang__
+#define PERFORATE_ONE_COPY [[gnu::noinline]]
+#else
+#define PERFORATE_ONE_COPY [[gnu::noipa, gnu::cold]]
+#endif
+
 // Batcher's odd-even merge.
 template <class Exchanges>
-constexpr void add_merge(Positions a, Positions b, Exchanges& out) {
+PERFORATE_ONE_COPY constexpr void add_merge(Positions a, Positions b, Exchanges& out) {
   if (a.count == 0 || b.count == 0) return;
   if (a.count == 1 && b.count == 1) {
     out.add(Exchange{a.first, b.first});
@@ -42,13 +49,15 @@ constexpr void add_merge(Positions a, Positions b, Exchanges& out) {
 
 // Takes each whole block of `block` positions as sorted already.
 template <class Exchanges>
-constexpr void add_sort(int first, int count, int block, Exchanges& out) {
+PERFORATE_ONE_COPY constexpr void add_sort(int first, int count, int block, Exchanges& out) {
   if (count < 2 || count == block) return;
   const int half = count < block ? count / 2 : (count + block - 1) / block / 2 * block;
   add_sort(first, half, block, out);
   add_sort(first + half, count - half, block, out);
   add_merge({first, half, 1}, {first + half, count - half, 1}, out);
 }
+
+#undef PERFORATE_ONE_COPY
 
 inline constexpr int kMostUnrolled = 32;
 
@@ -83,11 +92,19 @@ PERFORATE_INLINE void sort_registers(T* values, int pitch, std::integer_sequence
   (store(values + I * pitch, Vec<T, Lanes>::of(held[I])), ...);
 }
 
-template <int Count, int N, class T>
+template <int Count, int N, int Pitch = N, class T>
 PERFORATE_INLINE void sort_unrolled(T* values) {
   constexpr int kStep = minimum(N, kPerRegister<T>);
-  for (int lane = 0; lane < N; lane += kStep)
-    sort_registers<kStep>(values + lane, N, Indices<Count>{}, Indices<kSmallNetwork<Count>.size>{});
+  if constexpr (N > kStep && Count <= 9) {
+    // Without a loop, the array need never be in memory.
+    sort_unrolled<Count, N / 2, Pitch>(values);
+    sort_unrolled<Count, N / 2, Pitch>(values + N / 2);
+  } else {
+#pragma GCC unroll 1
+    for (int lane = 0; lane < N; lane += kStep)
+      sort_registers<kStep>(values + lane, Pitch, Indices<Count>{},
+                            Indices<kSmallNetwork<Count>.size>{});
+  }
 }
 
 // What is left to do once each whole block has been sorted in registers.
@@ -101,7 +118,8 @@ struct Network {
 
   // For one rank, whatever cannot reach that position is dropped; the rest still leaves smaller
   // values before it and larger ones after.
-  Network(int count, int wanted_rank) : size(count), rank(wanted_rank) {
+  [[gnu::noinline, gnu::cold]] Network(int count, int wanted_rank)
+      : size(count), rank(wanted_rank) {
     detail::List<Exchange> every;
     add_sort(0, size, kBlock, every);
     detail::List<bool> matters(static_cast<std::size_t>(size));
