@@ -100,6 +100,7 @@ bool fits(T value) {
 
 template <class T, class... Us>
 void test_conversions() {
+  // NOLINTNEXTLINE(bugprone-signed-char-misuse): every conversion is meant.
   ([]<class U>(U) { COMPARE(U, to<U>(a), fits<U>(a), a); }(Us{}), ...);
 }
 
