@@ -81,6 +81,10 @@ void check_reals(T odd_nan) {
                       is_number);
   check_every_plan<T>(mixture<T>({most, -most, 1}),
                       [](T value, T, const Plan&) { return std::isfinite(value); });
+  check_every_plan<T>(mixture<T>({-T{0}, 1}), is_number);
+  check_every_plan<T>(
+      [](int x, int y, int c) { return x == 68 && y == 18 && c == 1 ? Limits::infinity() : 1; },
+      is_number);
   check_every_plan<T>(mixture<T>({odd_nan, -T{0}, 1}), [](T, T, const Plan&) { return true; });
   check_every_plan<T>(mixture<T>({Limits::infinity()}),
                       [](T value, T exact, const Plan&) { return value == exact; });

@@ -179,12 +179,14 @@ class TreeFilter {
   static constexpr int kTaps = 2;
   static constexpr int kBefore = 0;
 
-  static void blend(const T* const* rows, int phase, int step, T* out, int count) {
+  static bool is_tame(const RowReader&, const std::byte*, const RowLayout&) { return true; }
+
+  static void blend(const T* const* rows, int phase, int step, T* out, int count, bool) {
     tree_blend(rows[0], rows[1], phase, step, out, count);
   }
 
   TreeFilter(int step, int count) : step_(step), count_(count) {}
-  void expand(const T* samples, T* out) const { tree_expand(samples, step_, out, count_); }
+  void expand(const T* samples, T* out, bool) const { tree_expand(samples, step_, out, count_); }
 
  private:
   int step_;

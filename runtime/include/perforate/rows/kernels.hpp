@@ -29,10 +29,14 @@ constexpr Work mix_limit(int phase) {
   return phase == 0 ? Work{} : kInfinity;
 }
 
-template <class T, class Kernel, class V>
+template <class T, class Kernel>
+inline constexpr bool kMixesReals =
+    std::is_floating_point_v<T> && std::is_floating_point_v<typename Kernel::Work>;
+
+template <bool Careful, class Kernel, class V>
 [[gnu::always_inline]] inline V mixed(const V* taps, const V* weights, [[maybe_unused]] V limit) {
   const V value = Kernel::mix(taps, weights);
-  if constexpr (std::is_floating_point_v<T> && std::is_floating_point_v<typename Kernel::Work>)
+  if constexpr (Careful)
     return absolute(value) < limit ? value : taps[Kernel::kBefore];
   else
     return value;

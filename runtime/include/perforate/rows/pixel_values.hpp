@@ -1,6 +1,7 @@
 // Between pixels and the real numbers in which they are mixed.
 #pragma once
 
+#include <cstddef>
 #include <limits>
 #include <type_traits>
 
@@ -34,6 +35,33 @@ template <class T, class Real>
 // Floats cannot hold every pixel of these types.
 template <class T>
 inline constexpr bool kIsWide = std::is_arithmetic_v<T> && !std::is_same_v<RealOf<T>, float>;
+
+// Whether mixing these values needs no care: none is within a million times of overflowing, and
+// none is -0 if that matters.
+template <class Real, bool SignOfZeroMatters>
+bool is_tame(const std::byte* values, int count) {
+  using Bits = detail::BitsOf<Real>;
+  using Words = detail::Vector<Bits>;
+  constexpr Bits kSize = ~Bits{} >> 1;
+  constexpr Bits kMargin = Bits{21} << (std::numeric_limits<Real>::digits - 1);
+  constexpr int kLanes = detail::kVectorSize<Bits>;
+  // Either test carries into the sign.
+  const auto wildness = [](auto bits) {
+    const auto huge = (bits & kSize) + kMargin;
+    return SignOfZeroMatters ? huge | (bits & ~(bits - 1)) : huge;
+  };
+  Bits all = 0;
+  if (count < kLanes) {
+    for (int at = 0; at < count; ++at)
+      all |= wildness(detail::load<Bits>(values + at * sizeof(Bits)));
+    return all <= kSize;
+  }
+  Words lanes = wildness(detail::load<Words>(values + (count - kLanes) * sizeof(Bits)));
+  for (int at = 0; at < count - kLanes; at += kLanes)
+    lanes |= wildness(detail::load<Words>(values + at * sizeof(Bits)));
+  for (int lane = 0; lane < kLanes; ++lane) all |= lanes[lane];
+  return all <= kSize;
+}
 
 // a - b, rounded once, however large the two are.
 template <class T>

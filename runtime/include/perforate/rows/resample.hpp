@@ -75,6 +75,7 @@ class ConstantWeightReader final : public RowReader {
 
   void read(const Coordinates& at, std::byte* out, int pitch) override {
     inner_->read(at, samples_.row(), samples_.pitch());
+    tame_ = Filter::is_tame(*inner_, samples_.row(), samples_layout_);
     for (int c = 0; c < layout_.channels; ++c) {
       Work* phase_out = reinterpret_cast<Work*>(out) + c * pitch;
       for (const int phase : layout_.phases) {
@@ -99,7 +100,7 @@ class ConstantWeightReader final : public RowReader {
     if (distance % step_ == 0)
       std::memcpy(out, taps[Filter::kBefore], count * sizeof(Work));
     else
-      Filter::blend(taps, distance % step_, step_, out, count);
+      Filter::blend(taps, distance % step_, step_, out, count, tame_);
   }
 
   // Two-tap filters repeat the edge by themselves, given samples that do.
@@ -121,6 +122,7 @@ class ConstantWeightReader final : public RowReader {
   int width_;
   int step_;
   int quantum_;
+  bool tame_ = false;
   Owned<RowReader> inner_;
   RowBuffer samples_;
 };
@@ -139,7 +141,7 @@ class ExpandingReader final : public RowReader {
         direct_(layout.is_plain(width_) && layout.length >= full.padded_width()),
         filter_(step, full.padded_width()),
         row_(full.padded_width()) {
-    RowLayout samples;
+    RowLayout& samples = samples_layout_;
     const int quantum = detail::max(RowLayout::quantum(sizeof(Work)), 16);
     samples.first = -kMargin;
     samples.count = detail::round_up(kMargin + full.padded_width() / step + quantum + 4, kMargin);
@@ -152,10 +154,11 @@ class ExpandingReader final : public RowReader {
 
   void read(const Coordinates& at, std::byte* out, int pitch) override {
     inner_->read(at, samples_.row(), samples_.pitch());
+    const bool tame = Filter::is_tame(*inner_, samples_.row(), samples_layout_);
     for (int c = 0; c < layout_.channels; ++c) {
       const Work* samples = reinterpret_cast<const Work*>(samples_.row(0, c)) + kMargin;
       Work* channel = reinterpret_cast<Work*>(out) + c * pitch;
-      filter_.expand(samples, direct_ ? channel : row_.data());
+      filter_.expand(samples, direct_ ? channel : row_.data(), tame);
       if (!direct_)
         arrange<Work>(reinterpret_cast<const std::byte*>(row_.data()), width_, layout_,
                       reinterpret_cast<std::byte*>(channel));
@@ -164,6 +167,7 @@ class ExpandingReader final : public RowReader {
 
  private:
   RowLayout layout_;
+  RowLayout samples_layout_;
   int width_;
   bool direct_;
   Filter filter_;
@@ -212,10 +216,12 @@ class BlendingReader final : public RowReader {
         if (phase == 0)
           std::memcpy(to, taps[0], layout_.count * sizeof(Work));
         else
-          Filter::blend(taps, phase, step_, to, layout_.count);
+          Filter::blend(taps, phase, step_, to, layout_.count, tame_);
       }
     }
   }
+
+  bool is_known_tame() const override { return blending_ && tame_; }
 
  private:
   const Work* cached(int sample) {
@@ -223,6 +229,7 @@ class BlendingReader final : public RowReader {
     const int slot = static_cast<unsigned>(at_[axis_]) % kTaps;
     if (const int key = full_.row_index(at_); keys_[slot] != key) {
       inner_->read(at_, rows_.row(slot), rows_.pitch());
+      tame_ = tame_ && Filter::is_tame(*inner_, rows_.row(slot), layout_);
       keys_[slot] = key;
     }
     return reinterpret_cast<const Work*>(rows_.row(slot));
@@ -238,6 +245,7 @@ class BlendingReader final : public RowReader {
   int step_;
   int samples_;
   bool blending_;
+  bool tame_ = true;  // of every row cached so far
 };
 
 // An image of shape `full`, reconstructed from samples at the multiples of `spacing`.

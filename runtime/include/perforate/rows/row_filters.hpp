@@ -3,6 +3,7 @@
 
 #include "perforate/detail/buffer.hpp"
 #include "perforate/rows/kernels.hpp"
+#include "perforate/rows/source.hpp"
 #include "perforate/rows/span.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -15,9 +16,24 @@ class WeightedFilter {
   static constexpr int kTaps = Kernel::kTaps;
   static constexpr int kBefore = Kernel::kBefore;
 
+  // What `blend` and `expand` want to know of their samples, which are fewer than their results.
+  static bool is_tame([[maybe_unused]] const RowReader& reader,
+                      [[maybe_unused]] const std::byte* row,
+                      [[maybe_unused]] const RowLayout& layout) {
+    bool tame = true;
+    if constexpr (kMixesReals<T, Kernel>)
+      if (!reader.is_known_tame())
+        for (int at = 0; tame && at < layout.channels * layout.size(); at += layout.length)
+          tame = engine::is_tame<T, true>(row + at * sizeof(T), layout.count);
+    return tame;
+  }
+
   // The value `phase / step` of the way from rows[kBefore] to the next.
+  template <bool Careful = kMixesReals<T, Kernel>>
   [[gnu::noinline]] static void blend(const Work* const* rows, int phase, int step, Work* out,
-                                      int count) {
+                                      int count, [[maybe_unused]] bool tame) {
+    if constexpr (Careful)
+      if (tame) return blend<false>(rows, phase, step, out, count, tame);
     Vector weights[kTaps];
     const Work* from[kTaps];
     for (int tap = 0; tap < kTaps; ++tap) {
@@ -30,7 +46,7 @@ class WeightedFilter {
     for (int k = 0; k < count; k += kSize) {
       Vector taps[kTaps];
       for (int tap = 0; tap < kTaps; ++tap) taps[tap] = detail::load<Vector>(from[tap] + k);
-      detail::store(out + k, mixed<T, Kernel>(taps, weights, limit));
+      detail::store(out + k, mixed<Careful, Kernel>(taps, weights, limit));
     }
   }
 
@@ -52,7 +68,10 @@ class WeightedFilter {
     }
   }
 
-  void expand(const Work* samples, Work* out) const {
+  template <bool Careful = kMixesReals<T, Kernel>>
+  void expand(const Work* samples, Work* out, [[maybe_unused]] bool tame) const {
+    if constexpr (Careful)
+      if (tame) return expand<false>(samples, out, tame);
     const int pixels_per_period = period_ * kSize;
     const int samples_per_period = pixels_per_period / step_;
     const int count = count_;
@@ -66,7 +85,7 @@ class WeightedFilter {
           Vector taps[kTaps];
           for (int tap = 0; tap < kTaps; ++tap) taps[tap] = tap_at(tap);
           detail::prefetch(out + x);
-          detail::store(out + x, mixed<T, Kernel>(taps, pattern.weights, pattern.limit));
+          detail::store(out + x, mixed<Careful, Kernel>(taps, pattern.weights, pattern.limit));
         }
       };
       // One load holds all the taps, unless vectors are very short.

@@ -23,6 +23,9 @@ struct RowReader {
 
   // Writes the row `at` in the reader's layout, its channels `pitch` elements apart.
   virtual void read(const Coordinates& at, std::byte* out, int pitch) = 0;
+
+  // True if the last row is known to pass is_tame, which spares the next reader that check.
+  virtual bool is_known_tame() const { return false; }
 };
 
 struct RowSource : detail::Deferred {

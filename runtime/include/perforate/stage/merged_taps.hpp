@@ -6,7 +6,6 @@
 
 #include "perforate/detail/owners.hpp"
 #include "perforate/detail/shape.hpp"
-#include "perforate/detail/simd.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
@@ -14,24 +13,6 @@ using detail::List;
 
 // Set while a body runs on the taps as they were given.
 inline constinit thread_local bool tile_is_unmerged = false;
-
-// Whether no value is within a million times of overflowing.
-template <class Real>
-bool is_tame(const std::byte* values, int count) {
-  using Bits = detail::BitsOf<Real>;
-  constexpr Bits kSize = ~Bits{} >> 1;
-  constexpr Bits kMargin = Bits{21} << (sizeof(Real) == 4 ? 23 : 52);  // carries into the sign
-  constexpr int kLanes = detail::kVectorSize<Bits>;
-  detail::Vector<Bits> lanes = {};
-  int at = 0;
-  for (; at + kLanes <= count; at += kLanes)
-    lanes |= (detail::load<detail::Vector<Bits>>(values + at * sizeof(Bits)) & kSize) + kMargin;
-  Bits all = 0;
-  for (; at < count; ++at)
-    all |= (detail::load<Bits>(values + at * sizeof(Bits)) & kSize) + kMargin;
-  for (int lane = 0; lane < kLanes; ++lane) all |= lanes[lane];
-  return all <= kSize;
-}
 
 template <int Axes>
 class MergedTaps {

@@ -64,7 +64,7 @@ class PointReader {
       taps[tap] = fetch<Phases, Axis>(at, offset, sample + tap - Kernel::kBefore);
       weights[tap] = Kernel::weight(tap, phase, kStep);
     }
-    return mixed<T, Kernel>(taps, weights, mix_limit<Work>(phase));
+    return mixed<kMixesReals<T, Kernel>, Kernel>(taps, weights, mix_limit<Work>(phase));
   }
 
   template <Coordinates Phases, int Axis>

@@ -105,7 +105,8 @@ class Stage {
         spacing[axis] = step;
     }
     if constexpr (std::is_floating_point_v<T>)
-      if (spacing != every_pixel()) job_->merged.add(MergedImage{&image.pixels(), is_tame<T>});
+      if (spacing != every_pixel())
+        job_->merged.add(MergedImage{&image.pixels(), is_tame<T, false>});
     return job_->keep<MergedTaps<N - 1>>(spacing, &job_->any_unmerged);
   }
 
