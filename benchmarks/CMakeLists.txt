@@ -1,4 +1,5 @@
 add_subdirectory(costs)
+add_subdirectory(filters)
 add_subdirectory(peers)
 add_subdirectory(search)
 add_subdirectory(trees)
