@@ -1,6 +1,7 @@
 // Stages over a rectangle, stages that run in order, and stages that give up.
 #include <numeric>
 
+#include "perforate/stage/observed.hpp"
 #include "runtime/tests/test_stages.hpp"
 
 namespace perforate::testing {
@@ -104,6 +105,28 @@ TEST(Within, KeepsPixelsThatAnEarlierStagePutOff) {
   ASSERT_TRUE(square(zero, out, {}, {0, 10}, {0, 999}, false));
   EXPECT_TRUE(has_pixels(
       out, [](int x, int y, int c) { return x < 10 ? 0 : noise(x, y, c) * noise(x, y, c); }));
+}
+
+TEST(Within, ReportsItsSamplesWhereTheyLieInTheImage) {
+  static std::vector<int> seen;
+  const Observer observer{[](int) { return -1; }, [](int, int, int) { seen.clear(); },
+                          [](int, const int* xs, int count, int y) {
+                            for (int n = 0; n < count; ++n) seen.push_back(10 * y + xs[n]);
+                          }};
+  const std::vector<int> expected{11, 15, 31, 35};
+  const Plan plan{Sample::grid, {4, 2}};
+  Image<float> out(6, 4, 1);
+  perforate_observer = &observer;
+  {
+    ObservedStage stage(0, out, plan);
+    stage.within({1, 6}, {1, 4});
+    stage.writes(out, 1);
+    EXPECT_TRUE(stage.can_run() && stage.run([](const Tile& tile) { report_samples(0, tile); }));
+  }
+  EXPECT_EQ(seen, expected);
+  observed(0, each(out, "scatter").within({1, 6}, {1, 4}), plan);
+  EXPECT_EQ(seen, expected);
+  perforate_observer = nullptr;
 }
 
 TEST(InOrder, RunsRowByRowWithoutAnOutput) {

@@ -143,6 +143,24 @@ TEST(KernelLoop, KeepsATapOfAnyRangeWithinItsSpan) {
       }
 }
 
+TEST(KernelLoop, KeepsAFlatPictureFlatWhenItsRangeMissesTheGrid) {
+  const Plan plan{.sample = Sample::grid, .spacing = {4}, .rescale = true};
+  const Range trail = range(1, 4);
+  const Picture in({70, 3}, 1, [](int, int, int) { return 0.6F; });
+  Image<float> out(70, 3, 1);
+  Stage<> stage(out);
+  const auto target = stage.writes(out, 1);
+  const auto window = stage.window(in, -Span::of(trail, 4), Span(0));
+  double kept = 0;
+  for ([[maybe_unused]] const int i : taps(trail, plan)) kept += 1.0 / 3;
+  ASSERT_TRUE(run_pixels(stage, [&](Pixel at) {
+    at(target, 0) = 0;
+    for (const int i : taps(trail, plan))
+      at(target, 0) += at(window, -i, 0, 0) / 3 * rescaling(1, kept, plan);
+  }));
+  for (auto [x, y] : each(out, "check")) EXPECT_FLOAT_EQ(out(x, y, 0), 0.6F);
+}
+
 TEST(KernelLoop, IsNotRescaledByWeightsThatVanish) {
   const Plan plan{.sample = Sample::grid, .rescale = true};
   EXPECT_EQ(rescaling(1, 0.25, plan), 4);

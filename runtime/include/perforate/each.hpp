@@ -66,9 +66,17 @@ template <int Axes>
 struct Box {
   struct End {};
 
+  // Shaped so that compilers recover the nest of plain loops.
   struct Iterator {
-    Box box;
-    int at[Axes];
+    // Side by side, x and y would share one register, which hides both from the optimiser.
+    struct Counter {
+      int at;
+      int first;
+      int last;
+    };
+
+    Counter counters[Axes];
+    bool more;
 
     PERFORATE_PER_ISA constexpr Point<Axes> operator*() const {
       return point(std::make_index_sequence<Axes>());
@@ -76,35 +84,32 @@ struct Box {
     PERFORATE_PER_ISA constexpr void operator++() { advance<0>(); }
     PERFORATE_PER_ISA constexpr bool operator!=(End) const { return more; }
 
-    // Member by member: copied whole, x and y would share one register in the loop.
     template <std::size_t... Axis>
     PERFORATE_PER_ISA constexpr Point<Axes> point(std::index_sequence<Axis...>) const {
-      return {{at[Axis]...}};
+      return {{counters[Axis].at...}};
     }
 
-    // Shaped so that compilers recover the nest of plain loops.
     template <int Axis>
     PERFORATE_PER_ISA constexpr void advance() {
-      if (__builtin_expect(++at[Axis] < box.ranges[Axis].last, 1)) return;
-      at[Axis] = box.ranges[Axis].first;
+      Counter& counter = counters[Axis];
+      if (__builtin_expect(++counter.at < counter.last, 1)) return;
+      counter.at = counter.first;
       if constexpr (Axis + 1 < Axes)
         advance<Axis + 1>();
       else
         more = false;
     }
-
-    bool more = true;
   };
 
   Range ranges[Axes];
 
+  template <std::size_t... Axis>
+  PERFORATE_PER_ISA constexpr Iterator start(std::index_sequence<Axis...>) const {
+    return {{{ranges[Axis].first, ranges[Axis].first, ranges[Axis].last}...},
+            ((ranges[Axis].first < ranges[Axis].last) && ...)};
+  }
   PERFORATE_PER_ISA constexpr Iterator begin() const {
-    Iterator first{*this, {}};
-    for (int axis = 0; axis < Axes; ++axis) {
-      first.at[axis] = ranges[axis].first;
-      first.more = first.more && ranges[axis].size() > 0;
-    }
-    return first;
+    return start(std::make_index_sequence<Axes>());
   }
   PERFORATE_PER_ISA constexpr End end() const { return {}; }
 };

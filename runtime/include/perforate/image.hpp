@@ -156,7 +156,14 @@ class Image {
     detail::check_bounds(site, at, shape);
     int row = N > 2 ? at[N - 2] : 0;
     for (int axis = N - 3; axis > 0; --axis) row = row * shape.extent[axis] + at[axis];
+#ifdef PERFORATE_NARROW_OFFSETS
     return pixels_.data()[row * shape.row_stride + at[N - 1] * shape.pitch + at[0]];
+#else
+    // Term by term and as wide as a pointer, so that each leaves the loops in which it is constant.
+    T* const start = pixels_.data() + std::ptrdiff_t{row} * shape.row_stride +
+                     std::ptrdiff_t{at[N - 1]} * shape.pitch;
+    return start[at[0]];
+#endif
   }
 
   template <std::size_t... Axis>

@@ -1,6 +1,9 @@
 // What the variants of release 0.2.0 include: their spellings, as a layer over the engine.
 #pragma once
 
+// Their lane loops gather through Image, and 32-bit offsets double the width of a gather.
+#define PERFORATE_NARROW_OFFSETS
+
 #include "perforate/engine.hpp"
 #include "perforate/lowered/lanes.hpp"
 #include "perforate/lowered/math.hpp"
