@@ -159,6 +159,13 @@ std::string Expressions::guarded_read(const ImageSpec& image) {
 std::string Expressions::read(const ImageSpec& image) {
   if (image.extents == scope_.domain.extents && random_.percent(20))
     return own_pixel(image, channel_of(image));
+  if (image.extents == scope_.domain.extents && scope_.margin > 0 && random_.percent(60)) {
+    std::string code = image.name + "(";
+    for (const std::string& coordinate : scope_.coordinates)
+      code += coordinate + " + " + std::to_string(random_.between(-scope_.margin, scope_.margin)) +
+              ", ";
+    return code + channel_of(image) + ")";
+  }
   if (random_.percent(15)) return guarded_read(image);
   std::string indices;
   for (int axis = 0; axis < image.axes; ++axis) indices += index(axis) + ", ";

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "tests/differential/expressions.hpp"
+#include "tests/differential/probes.hpp"
 #include "tests/differential/statements.hpp"
 
 namespace perforate::differential {
@@ -19,10 +20,11 @@ class PipelineWriter {
   GeneratedPipeline write() {
     pipeline_.is_smooth = random_.percent(30);
     invites_proofs_ = random_.percent(55);
-    code_ = "static void pipeline_" + std::to_string(pipeline_.seed) +
-            "(const Picture& in, Picture& out) {\n"
-            "const int width = in.width(), height = in.height();\n"
-            "int reach = 1;\nfloat gain = 0.75F;\n";
+    has_habits_ = random_.percent(65);
+    code_ =
+        "const int width = in.width(), height = in.height();\n"
+        "int reach = 1;\nfloat gain = 0.75F;\n";
+    if (has_habits_) code_ += "const float level = unforeseen(60.0F / 255);\nfloat seen = 0;\n";
     images_ = {{"in", "float", kFullSize}};
     if (!pipeline_.is_smooth && random_.percent(20)) {
       code_ += "const auto bytes = converted<std::uint8_t>(in, 255);\n";
@@ -35,7 +37,7 @@ class PipelineWriter {
       add_statement_between_stages();
     }
     add_last_stage();
-    pipeline_.source = code_ + "}\n";
+    pipeline_.body = code_ + (has_habits_ ? "out(0, 0, 0) += seen;\n" : "");
     return pipeline_;
   }
 
@@ -74,13 +76,34 @@ class PipelineWriter {
     scope.invites_proofs = invites_proofs_;
     scope.coordinates = random_.percent(90) ? Names{"x", "y"} : Names{"lane", "strip"};
     if (domain.axes == 3) scope.coordinates.emplace_back("z");
+    if (has_habits_ && random_.percent(80)) scope.surroundings = &surroundings_;
     return scope;
   }
 
-  std::string header(const Scope& scope) {
+  void add_surrounded(const std::string& stage) {
+    code_ += surroundings_.before + stage + surroundings_.after;
+    surroundings_ = {};
+  }
+
+  // The rectangle may be empty.
+  std::string within(Scope& scope) {
+    const std::string width = scope.domain.name + ".width()";
+    const std::string height = scope.domain.name + ".height()";
+    if (random_.percent(35))
+      return ".within(pf::range(" + width + " / 3, " + width + "), pf::range(reach, " + height +
+             " / 2 + 1))";
+    scope.margin = random_.between(1, 2);
+    const std::string margin = std::to_string(scope.margin);
+    return ".within(pf::range(" + margin + ", " + width + " - " + margin + "), pf::range(" +
+           margin + ", " + height + " - " + margin + "))";
+  }
+
+  std::string header(Scope& scope) {
     std::string code = "for (auto [" + scope.coordinates[0];
     for (int axis = 1; axis < scope.domain.axes; ++axis) code += ", " + scope.coordinates[axis];
     code += "] : pf::each(" + scope.domain.name + ", \"" + stage_name() + "\")";
+    if (kWritesWithin && has_habits_ && scope.domain.axes == 2 && random_.percent(15))
+      code += within(scope);
     for (const char* hint : {".guide(", ".importance("})
       if (const ImageSpec image = random_.pick(images_);
           image.axes == scope.domain.axes && random_.percent(12))
@@ -95,28 +118,28 @@ class PipelineWriter {
     stage += stage_body(random_, scope, stage_name()) + "}\n";
     const int setting = invites_proofs_ ? 100 : random_.below(50);
     if (setting < 4)
-      code_ += "for (int pass = 0; pass < 2; ++pass, ++reach)\n" + stage;
+      stage = "for (int pass = 0; pass < 2; ++pass, ++reach)\n" + stage;
     else if (setting < 7)
-      code_ += "if (width > 1)\n" + stage;
+      stage = "if (width > 1)\n" + stage;
     else if (setting < 10)
-      code_ += "{\nconst auto step = [&] {\n" + stage + "};\nstep();\ngain /= 2;\nstep();\n}\n";
-    else
-      code_ += stage;
+      stage = "{\nconst auto step = [&] {\n" + stage + "};\nstep();\ngain /= 2;\nstep();\n}\n";
+    add_surrounded(stage);
   }
 
   // One that adds to other pixels, or that reads its own image's neighbours.
   void add_ordered_stage(const ImageSpec& target) {
     const bool scatters = random_.percent(60);
-    const Scope scope = scope_over(scatters ? images_.back() : target);
+    Scope scope = scope_over(scatters ? images_.back() : target);
     Expressions expressions(random_, scope);
-    code_ += header(scope);
-    code_ += computation(random_, scope, stage_name());
+    std::string stage = header(scope);
+    stage += computation(random_, scope, stage_name());
     const std::string& name = target.name;
-    code_ += expressions.fill(
+    stage += expressions.fill(
         scatters ? name + "(inside($X, " + name + ".width()), $y % " + name +
                        ".height(), 0) += squash(total) / float(width * height);\n}\n"
                  : name + "($x, $y, 0) = squash(total + " + name +
                        ".clamped($x - 1, $y - 1, 0) / 2);\n}\n");
+    add_surrounded(stage);
   }
 
   void add_inner_stage() {
@@ -179,48 +202,60 @@ class PipelineWriter {
   std::string code_;
   std::vector<ImageSpec> images_;
   std::size_t first_own_image_ = 0;
+  Surroundings surroundings_;
   bool invites_proofs_ = false;
+  bool has_habits_ = false;
   int stage_ = 0;
 };
 
 }  // namespace
 
-GeneratedPipeline generate_pipeline(int seed) { return PipelineWriter(seed).write(); }
+GeneratedPipeline generate_pipeline(int seed) {
+  constexpr int kSeedsPerProbe = 4;
+  return seed % kSeedsPerProbe == 2 ? generate_probe(seed, seed / kSeedsPerProbe)
+                                    : PipelineWriter(seed).write();
+}
 
 PlanGenerator::PlanGenerator(const GeneratedPipeline& pipeline)
     : random_(-pipeline.seed),
       is_smooth_(pipeline.is_smooth),
+      promise_(pipeline.promise),
       usual_spacing_(random_.between(2, 4)) {}
 
 Plan PlanGenerator::any_plan(const LoopChoices& loop) {
   const bool is_stage = loop.kind == LoopKind::stage;
   Plan plan;
-  plan.sample = random_.percent(75) ? Sample::grid : random_.pick(loop.samplers);
+  const bool is_probe = promise_ != Promise::none;
+  plan.sample = random_.percent(is_probe ? 35 : 75) ? Sample::grid : random_.pick(loop.samplers);
   for (int axis = 0; axis < loop.axes; ++axis)
     plan.spacing[axis] = random_.percent(65) ? usual_spacing_ : random_.pick({1, 1, 2, 3, 4, 5, 8});
   plan.fraction = static_cast<float>(random_.between(5, 95)) / 100;
   if (is_stage) plan.reconstruct = random_.pick(loop.reconstructors);
-  if (is_stage && plan.sample == Sample::grid && random_.percent(70))
+  if (is_stage && !is_probe && plan.sample == Sample::grid && random_.percent(70))
     plan.reconstruct = is_smooth_ ? Reconstruct::multilinear
                                   : random_.pick({Reconstruct::multilinear, Reconstruct::nearest,
                                                   Reconstruct::cubic, Reconstruct::tree});
   plan.sigma = random_.pick({0.0F, 0.0F, 0.5F, 1.5F});
   plan.on_demand = is_stage && plan.sample == Sample::grid && random_.percent(90);
   plan.channels = loop.channels && random_.percent(6) ? random_.between(1, 2) : 0;
-  plan.prefilter = loop.prefilter && random_.percent(30);
+  plan.prefilter = loop.prefilter && !is_probe && random_.percent(30);
   plan.rescale = loop.rescale && random_.percent(60);
   plan.dither = random_.pick({Dither::ostromoukhov, Dither::floyd_steinberg});
   return plan;
 }
 
 Plan PlanGenerator::next(const LoopChoices& loop) {
-  if (loop.obstacle || random_.percent(loop.kind == LoopKind::stage ? 12 : 40)) return {};
+  const bool is_stage = loop.kind == LoopKind::stage;
+  if (loop.samplers.empty() || loop.name.ends_with("_exact")) return {};
+  if (promise_ == Promise::none && random_.percent(is_stage ? 12 : 40)) return {};
   while (true) {
     const Plan plan = any_plan(loop);
     // These samplers would make a smooth pipeline's values jump.
     const bool follows_pixels =
         plan.sample == Sample::adaptive || plan.sample == Sample::importance;
-    if (!(is_smooth_ && follows_pixels) && !refusal(loop, plan)) return canonical(loop, plan);
+    if (is_smooth_ && follows_pixels && promise_ == Promise::none) continue;
+    if (is_stage && promise_ != Promise::none && plan.reconstruct == Reconstruct::none) continue;
+    if (!refusal(loop, plan)) return canonical(loop, plan);
   }
 }
 

@@ -8,9 +8,22 @@
 
 namespace perforate::differential {
 
+// Whether stages may be given `.within`.
+inline constexpr bool kWritesWithin = false;
+
+// What must hold under any schedule, beyond the variants agreeing with each other.
+enum class Promise {
+  none,
+  kept_samples,  // a computed pixel is as written, and none is NaN
+  same_picture,  // all pixels are as written
+};
+
 struct GeneratedPipeline {
   int seed = 0;
-  std::string source;  // a function pipeline_SEED(in, out), whose loops' names start with pSEED_
+  // Of a function of `in` and `out`. Its loops' names start with pSEED_; one whose name ends in
+  // _exact is not to be perforated.
+  std::string body;
+  Promise promise = Promise::none;
   bool is_smooth = false;       // see Scope
   bool works_in_place = false;  // `in` may be `out`
 };
@@ -29,6 +42,7 @@ class PlanGenerator {
 
   Random random_;
   bool is_smooth_;
+  Promise promise_;
   int usual_spacing_;  // grids that agree are what the prover works on
 };
 

@@ -9,6 +9,8 @@
 #include <perforate/perforate.hpp>
 #include <vector>
 
+#include "helpers.hpp"
+
 namespace pf = perforate;
 
 using Picture = pf::Image<float>;

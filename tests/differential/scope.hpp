@@ -18,6 +18,11 @@ struct ImageSpec {
 
 using Names = std::vector<std::string>;
 
+// Code that goes above and below a stage.
+struct Surroundings {
+  std::string before, after;
+};
+
 // Every value stays small, so that a pipeline as written has no undefined behaviour.
 struct Scope {
   ImageSpec domain;
@@ -29,6 +34,9 @@ struct Scope {
   bool is_smooth = false;
   // Nothing forces an image to be stored, and many indices have a remainder that can be proved.
   bool invites_proofs = false;
+  // Where habits.hpp's statements put their outer parts. Without it, the stage has none of them.
+  Surroundings* surroundings = nullptr;
+  int margin = 0;  // the stage leaves out this many pixels on each side
 
   Names coordinates;
   Names reals, integers;                    // expressions of bounded value

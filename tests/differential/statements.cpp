@@ -3,13 +3,19 @@
 #include <algorithm>
 
 #include "tests/differential/expressions.hpp"
+#include "tests/differential/habits.hpp"
 
 namespace perforate::differential {
 namespace {
 
 constexpr int kMaxNesting = 2;
 
-// In its patterns, # is a number that makes the statement's names its own.
+void replace_all(std::string& text, const std::string& word, const std::string& by) {
+  for (std::size_t at = 0; (at = text.find(word, at)) != text.npos; at += by.size())
+    text.replace(at, word.size(), by);
+}
+
+// In its patterns, # is a number that makes the statement's names its own, unless it starts a line.
 class Writer {
  public:
   Writer(Random& random, Scope scope, std::string stage)
@@ -19,6 +25,7 @@ class Writer {
     std::string code = "float total = " + expressions().read_as_real(scope_.sources.back()) + ";\n";
     const bool sums = random_.percent(scope_.is_smooth ? 85 : 35);
     if (sums) code += weighted_sum();
+    if (scope_.surroundings != nullptr) code += habit();
     return code + statements(random_.between(0, sums ? 1 : 2));
   }
 
@@ -48,8 +55,9 @@ class Writer {
 
   std::string numbered(std::string_view pattern) const {
     std::string code;
+    const std::string number = stage_.substr(stage_.find('_') + 1) + "_" + std::to_string(number_);
     for (const char letter : pattern)
-      code += letter == '#' ? std::to_string(number_) : std::string(1, letter);
+      code += letter == '#' && !code.ends_with('\n') ? number : std::string(1, letter);
     return code;
   }
 
@@ -93,6 +101,7 @@ class Writer {
   }
 
   std::string statement() {
+    if (scope_.surroundings != nullptr && random_.percent(30)) return habit();
     const int kind = random_.below(100);
     if (kind < 28) return declaration();
     if (kind < 38) return assignment();
@@ -156,10 +165,10 @@ class Writer {
         is_square ? fill("for (auto [i#, j#] : pf::each(pf::radius(1), pf::range(-$K, 1), " + name +
                          ")) ")
         : random_.percent(65)
-            ? "for (int " +
-                  fill("i# : pf::each(" +
-                       one_of({"pf::radius(2)", "pf::radius(reach)", "pf::range(-$K, $K)"}) + ", " +
-                       name + ")) ")
+            ? "for (int " + fill("i# : pf::each(" +
+                                 one_of({"pf::radius(2)", "pf::radius(reach)", "pf::range(-$K, $K)",
+                                         "pf::range($K, 4 + reach)"}) +
+                                 ", " + name + ")) ")
             : one_of({"for (int i# = -2; i# <= $K; i# += 2) ", "for (int i# = $K; i# > -1; --i#) ",
                       "for (int i# = -reach; i# <= reach; ++i#) ", "for (int i# : {-1, $K}) ",
                       "for (const int i# : kSteps) ", "for (int i# = 0; i# < $O % 4; ++i#) "});
@@ -171,7 +180,17 @@ class Writer {
   std::string loop() {
     const Scope outer = scope_;
     std::string code;
-    if (random_.percent(75)) {
+    std::string closing;
+    if (scope_.surroundings != nullptr && random_.percent(30)) {
+      // It counts in its condition, which a `continue` cannot skip.
+      ++number_;
+      const bool tests_last = random_.percent(40);
+      code = fill("int n# = $I & 3;\n");
+      code += fill(tests_last ? "do " : "while (n#++ < 3) ");
+      if (tests_last) closing = fill("while (++n# < 3);\n");
+      scope_.offsets.push_back(numbered("n#"));
+      ++scope_.loops;
+    } else if (random_.percent(75)) {
       code = counting_header();
       if (!outer.offsets.empty()) scope_.offsets.push_back(outer.offsets[0]);
     } else {
@@ -191,7 +210,38 @@ class Writer {
     scope_.may_break = true;
     code += block();
     scope_ = outer;
-    return code;
+    return code + closing;
+  }
+
+  std::string habit() {
+    while (true) {
+      const Habits kind = kinds_of_habit()[random_.below(kinds_of_habit().size())];
+      const Habit& habit = kind[random_.below(kind.size())];
+      const ImageSpec image = expressions().source();
+      const bool is_alike = image.extents == scope_.domain.extents;
+      const int offered = (scope_.is_smooth ? Habit::smoothness : Habit::may_jump) |
+                          (is_alike ? Habit::same_extents : Habit::nothing);
+      if (image.axes == 2 && (habit.needs & ~offered) == 0) return written_out(habit, image);
+    }
+  }
+
+  std::string written_out(const Habit& habit, const ImageSpec& image) {
+    ++number_;
+    // An extent may go by another name than the image's own, which is harder to see through.
+    const bool by_locals = image.extents == "width, height" && random_.percent(50);
+    const std::string channel = expressions().channel_of(image);
+    const auto part = [&](std::string_view pattern) {
+      std::string code(pattern);
+      replace_all(code, "WIDTH", by_locals ? "width" : "IMG.width()");
+      replace_all(code, "HEIGHT", by_locals ? "height" : "IMG.height()");
+      replace_all(code, "IMG", image.name);
+      replace_all(code, "CH", channel);
+      replace_all(code, "TAPS", '"' + stage_ + "_taps#\"");
+      return code.empty() ? code : fill(code) + "\n";
+    };
+    scope_.surroundings->before += part(habit.before);
+    scope_.surroundings->after += part(habit.after);
+    return part(habit.body);
   }
 
   std::string weighted_sum() {
