@@ -16,7 +16,6 @@ namespace fs = std::filesystem;
 using namespace transforms;
 
 const std::string kCut = "// ----\n";
-const fs::path kRoot = PERFORATE_SOURCE_DIR;
 
 std::vector<std::string> split(const std::string& text, const std::string& separator) {
   std::vector<std::string> parts;

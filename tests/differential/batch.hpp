@@ -9,6 +9,8 @@
 
 namespace perforate::differential {
 
+inline const std::filesystem::path kRoot = PERFORATE_SOURCE_DIR;
+
 // How often each thing was tested, by its description.
 using Tally = std::map<std::string, long long>;
 

@@ -18,7 +18,6 @@ namespace {
 namespace fs = std::filesystem;
 using Command = std::vector<std::string>;
 
-const fs::path kRoot = PERFORATE_SOURCE_DIR;
 constexpr int kBatchSize = 50;
 constexpr int kEnoughToTestAll = 8;
 
