@@ -13,7 +13,7 @@ using namespace engine;
 template <class T>
 using Values = std::function<T(int, int, int)>;
 
-constexpr Size kSize{70, 21};
+constexpr Size kPicture{70, 21};
 
 // Copies `in` by the plan, and marks the pixels that were computed.
 template <class T>
@@ -41,7 +41,7 @@ Image<T> copy_of(const Image<T>& in, const Plan& plan, const Image<float>& hint,
 
 // Patches of the values, and single pixels of them.
 template <class T>
-Values<T> mixture(std::vector<T> values) {
+Values<T> mixture(const std::vector<T>& values) {
   return [=](int x, int y, int c) {
     const float choice = x < 35 ? noise(x, y, c) : noise(x / 9, y / 7, c);
     return values[static_cast<std::size_t>(choice * static_cast<float>(values.size()))];
@@ -56,7 +56,7 @@ template <class T>
 void check_every_plan(const Values<T>& values,
                       const std::function<bool(T, T, const Plan&)>& between,
                       const Values<float>& hints = kHostile) {
-  for (const Size size : {Size{1, 1}, Size{3, 5}, kSize})
+  for (const Size size : {Size{1, 1}, Size{3, 5}, kPicture})
     for (const Plan& plan : every_plan()) {
       const TestPlane<T> in(size, 2, values);
       Image<bool> computed;
@@ -103,7 +103,7 @@ void check_wide(T large) {
                         const bool linear = plan.sample == Sample::grid &&
                                             plan.reconstruct == Reconstruct::multilinear;
                         return std::abs(difference(value, exact)) <=
-                               (linear ? 16 : 8 * kSize.width);
+                               (linear ? 16 : 8 * kPicture.width);
                       },
                       [](int, int, int) { return 0.5F; });
 }
@@ -138,7 +138,7 @@ TEST(WidePixels, AreInterpolatedAndKeepFlatAreasFlat) {
 
 template <class T, Reconstruct Method>
 void check_points(const Values<T>& values) {
-  const TestPlane<T> in(kSize, 2, values);
+  const TestPlane<T> in(kPicture, 2, values);
   Image<bool> computed;
   const Image<T> stored = copy_of<T>(in, {Sample::grid, {4, 3}, 1, Method}, {}, computed);
   const Image<T> on_demand =
@@ -161,13 +161,13 @@ TEST(Samples, KeepTheirBitsWhenReadOneByOne) {
 }
 
 TEST(MergedTaps, GiveWayWhereSamplesAreInfinite) {
-  const Picture in(kSize, 1, [](int x, int y, int) {
+  const Picture in(kPicture, 1, [](int x, int y, int) {
     return x == 7 && y == 8 ? INFINITY : x == 7 && y == 12 ? -INFINITY : noise(x, y);
   });
   const Plan plan{Sample::grid, {1, 4}, 1, Reconstruct::multilinear, 0, true};
   Image<bool> computed;
   const Image<float> rows = copy_of<float>(in, plan, {}, computed);
-  Image<float> out(kSize.width, kSize.height, 1);
+  Image<float> out(kPicture.width, kPicture.height, 1);
   Stage<kEveryFeature> stage(out, plan);
   const auto target = stage.writes(out, 1);
   auto& sum = stage.merged_taps(rows, {{1, 1}});
@@ -181,26 +181,26 @@ TEST(MergedTaps, GiveWayWhereSamplesAreInfinite) {
   materialise(rows.pixels());
   EXPECT_EQ(out(7, 8, 0), INFINITY);
   EXPECT_EQ(out(7, 12, 0), -INFINITY);
-  for (int y = 0; y < kSize.height; y += 4)
+  for (int y = 0; y < kPicture.height; y += 4)
     EXPECT_NEAR(out(9, y, 0),
                 (rows(9, y, 0) + rows.clamped(9, y + 1, 0) + rows.clamped(9, y + 2, 0)) / 4, 1e-6);
 }
 
 TEST(Prefilter, MakesNoNaNAndKeepsWidePixelsFlat) {
   Image<float> filtered;
-  prefilter<float>(Picture(kSize, 1, kHostile), filtered);
+  prefilter<float>(Picture(kPicture, 1, kHostile), filtered);
   for (auto [x, y] : each(filtered, "check")) ASSERT_FALSE(std::isnan(filtered(x, y, 0)));
 
   const auto level = [](int, int, int) { return std::int64_t{4'000'000'000'000'000'001}; };
   Image<std::int64_t> flat;
-  prefilter<std::int64_t>(TestPlane<std::int64_t>(kSize, 1, level), flat);
+  prefilter<std::int64_t>(TestPlane<std::int64_t>(kPicture, 1, level), flat);
   EXPECT_TRUE(has_pixels(flat, level));
 }
 
 TEST(CopiedChannels, KeepThePrecisionOfWidePixels) {
-  const TestPlane<std::uint32_t> guide(kSize, 2,
+  const TestPlane<std::uint32_t> guide(kPicture, 2,
                                        [](int x, int, int) { return 4'000'000'001U + x; });
-  Image<double> out(kSize.width, kSize.height, 2);
+  Image<double> out(kPicture.width, kPicture.height, 2);
   Stage<kEveryFeature> stage(out, {.channels = 1});
   stage.writes(out, 2);
   stage.guide(guide);

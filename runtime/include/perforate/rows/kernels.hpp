@@ -31,7 +31,7 @@ constexpr Work mix_limit(int phase) {
 
 template <class T, class Kernel>
 inline constexpr bool kMixesReals =
-    std::is_floating_point_v<T> && std::is_floating_point_v<typename Kernel::Work>;
+    std::is_floating_point_v<T> && std::is_same_v<T, typename Kernel::Work>;
 
 template <bool Careful, class Kernel, class V>
 [[gnu::always_inline]] inline V mixed(const V* taps, const V* weights, [[maybe_unused]] V limit) {

@@ -197,16 +197,16 @@ struct Sampler<Sample::adaptive> {
     spacing[0] = spacing[1] = step;
 
     const Results results(*job);
-    Samples coarse = stored_samples(*job, spacing);
+    const Samples coarse = stored_samples(*job, spacing);
     const SampleMask mask(job->domain);
     with_method<Needed>(job->plan.reconstruct, [&]<class Method>(Method) {
       refine<Method>(*job, *coarse[0]->stored(), mask);
       // A reconstructor that needs a grid takes the coarse one; refined pixels then replace its
       // own.
       if constexpr (UsesGuide<Method>)
-        reconstruct_with_guide<Method>(*job, std::move(coarse), spacing, results);
+        reconstruct_with_guide<Method>(*job, coarse, spacing, results);
       else
-        reconstruct_separable(*job, std::move(coarse), spacing,
+        reconstruct_separable(*job, coarse, spacing,
                               Fills<Method> ? Reconstruct::none : job->plan.reconstruct, results);
     });
     compute_masked(*job, mask, step, results);

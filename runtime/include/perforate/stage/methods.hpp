@@ -34,9 +34,11 @@ template <class Method>
 concept UsesHints = Method::kUsesHints;
 
 // Calls visit(an object of the method's type), if the method is among the features.
+// NOLINTBEGIN(bugprone-macro-parentheses): Table is a template.
 #define PERFORATE_VISIT(Table, name)                                                  \
   if constexpr (constexpr auto kId = Enumeration::name; (Needed & feature(kId)) != 0) \
     if (method == kId) return visit(Table<kId>());
+// NOLINTEND(bugprone-macro-parentheses)
 #define PERFORATE_VISIT_SAMPLER(name) PERFORATE_VISIT(Sampler, name)
 #define PERFORATE_VISIT_RECONSTRUCTOR(name) PERFORATE_VISIT(Reconstructor, name)
 

@@ -88,6 +88,7 @@ class StageWatch {
   [[gnu::noinline]] ~StageWatch() {
     for (RawPixels* image : outputs_)
       if (image->deferred != nullptr)
+        // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): only the tuner watches.
         image->deferred = new ChargedRows(loop_, static_cast<RowSource*>(image->deferred));
   }
 

@@ -36,9 +36,10 @@ inline Owned<RowSource> resampled(const Output& output, Owned<RowSource> samples
   return output.ops.resample(std::move(samples), output.image->shape, spacing, method);
 }
 
-// By the method's Filter.
-inline void reconstruct_separable(const Job& job, Samples samples, const Coordinates& spacing,
-                                  Reconstruct method, const Results& results) {
+// By the method's Filter. This and the next use up the samples.
+inline void reconstruct_separable(const Job& job, const Samples& samples,
+                                  const Coordinates& spacing, Reconstruct method,
+                                  const Results& results) {
   for (std::size_t index = 0; index < results.size(); ++index) {
     const Output& output = job.outputs[index];
     store_rows(*resampled(output, std::move(samples[index]), spacing, method), results[index],
@@ -49,10 +50,10 @@ inline void reconstruct_separable(const Job& job, Samples samples, const Coordin
 // From stored samples, by the plan's reconstructor. Without a guide of the right size there is
 // nothing to fit against.
 template <class Method>
-void reconstruct_with_guide(const Job& job, Samples samples, const Coordinates& spacing,
+void reconstruct_with_guide(const Job& job, const Samples& samples, const Coordinates& spacing,
                             const Results& results) {
   if (job.guide.image == nullptr)
-    return reconstruct_separable(job, std::move(samples), spacing, job.plan.reconstruct, results);
+    return reconstruct_separable(job, samples, spacing, job.plan.reconstruct, results);
   const AsFloats guide = AsFloats::guide_of(job);
   for (std::size_t index = 0; index < results.size(); ++index) {
     const Output& output = job.outputs[index];

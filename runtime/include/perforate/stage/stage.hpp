@@ -85,6 +85,7 @@ class Stage {
   // What a kernel loop with this plan reads in place of `image`.
   template <class T>
   const Image<T>& prefiltered(const Image<T>& image, const Plan& kernel) {
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): images outlive their stage.
     if (!kernel.prefilter || image.pixels().shape.empty()) return image;
     reads(image);
     Image<T>& copy = job_->keep<Image<T>>(lazy);
