@@ -34,3 +34,10 @@ install_packages() {
   apt_as_root update || say "warning: the package lists could not be refreshed"
   apt_as_root install -y --no-install-recommends "${missing[@]}"
 }
+
+# install_listed FILE: the packages that it names, one to a line.
+install_listed() {
+  local packages
+  mapfile -t packages < <(grep '^[^#]' "$1")
+  install_packages "${packages[@]}"
+}
