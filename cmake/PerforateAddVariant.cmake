@@ -10,29 +10,36 @@ if(CMAKE_VERSION VERSION_GREATER_EQUAL 3.21)
   cmake_policy(VERSION 3.21...3.25)
 endif()
 
-# The flags that the target is compiled with, one to a line, for `perforate -p`. Only a generated
-# file can hold what $<COMPILE_LANGUAGE:CXX> guards, and it changes only when they do.
-function(_perforate_write_flags target file configurations)
-  separate_arguments(lines UNIX_COMMAND "${CMAKE_CXX_FLAGS}")
-  foreach(configuration IN LISTS configurations)
-    string(TOUPPER "${configuration}" suffix)
-    separate_arguments(flags UNIX_COMMAND "${CMAKE_CXX_FLAGS_${suffix}}")
-    foreach(flag IN LISTS flags)
-      string(REPLACE ">" "$<ANGLE-R>" flag "${flag}")
-      list(APPEND lines "$<$<CONFIG:${configuration}>:${flag}>")
-    endforeach()
+# Copies the variant's entry of the build's compile_commands.json into a database of its own, as the
+# pipeline's. Nothing else knows all the flags. The copy changes only when they do.
+function(_perforate_extract_command database variant pipeline output)
+  foreach(path variant pipeline)
+    string(REGEX REPLACE "([\\\\\"])" "\\\\\\1" ${path} "${${path}}")
   endforeach()
-  set(property "TARGET_PROPERTY:${target}")
-  list(APPEND lines
-    "$<$<BOOL:$<${property},CXX_STANDARD>>:-std=c++$<${property},CXX_STANDARD>>"
-    "$<$<BOOL:$<${property},INCLUDE_DIRECTORIES>>:-I$<JOIN:$<${property},INCLUDE_DIRECTORIES>,\n-I>>"
-    "$<$<BOOL:$<${property},COMPILE_DEFINITIONS>>:-D$<JOIN:$<${property},COMPILE_DEFINITIONS>,\n-D>>"
-    "$<JOIN:$<${property},COMPILE_OPTIONS>,\n>")
-  if(CMAKE_INCLUDE_CURRENT_DIR)
-    list(PREPEND lines "-I${CMAKE_CURRENT_BINARY_DIR}" "-I${CMAKE_CURRENT_SOURCE_DIR}")
+  file(READ "${database}" text)
+  string(FIND "${text}" "\"file\": \"${variant}\"" end)
+  if(end LESS 0)
+    message(FATAL_ERROR "perforate_add_variant: ${database} has no command for ${variant}")
   endif()
-  list(JOIN lines "\n" text)
-  file(GENERATE OUTPUT "${file}" CONTENT "${text}\n" CONDITION "$<COMPILE_LANGUAGE:CXX>")
+  string(SUBSTRING "${text}" 0 ${end} text)
+  string(FIND "${text}" "\n{" begin REVERSE)
+  string(SUBSTRING "${text}" ${begin} -1 text)
+  file(WRITE "${output}.new" "[${text}\"file\": \"${pipeline}\"\n}\n]\n")
+  file(COPY_FILE "${output}.new" "${output}" ONLY_IF_DIFFERENT)
+endfunction()
+
+if(CMAKE_SCRIPT_MODE_FILE STREQUAL CMAKE_CURRENT_LIST_FILE)
+  _perforate_extract_command("${DATABASE}" "${VARIANT}" "${PIPELINE}" "${OUTPUT}")
+endif()
+
+# What the project sets on the pipeline's file holds for the variant that takes its place.
+function(_perforate_copy_source_settings target pipeline variants)
+  foreach(name COMPILE_DEFINITIONS COMPILE_FLAGS COMPILE_OPTIONS INCLUDE_DIRECTORIES)
+    get_property(value SOURCE "${pipeline}" TARGET_DIRECTORY ${target} PROPERTY ${name})
+    if(NOT "${value}" STREQUAL "")
+      set_property(SOURCE ${variants} TARGET_DIRECTORY ${target} APPEND PROPERTY ${name} "${value}")
+    endif()
+  endforeach()
 endfunction()
 
 function(perforate_add_variant target)
@@ -41,6 +48,8 @@ function(perforate_add_variant target)
     set(mistake "it needs CMake 3.21 or later")
   elseif(NOT TARGET Perforate::perforate)
     set(mistake "this Perforate is the runtime alone; use find_package on a full installation")
+  elseif(NOT CMAKE_GENERATOR MATCHES "Ninja|Makefiles")
+    set(mistake "it needs a Ninja or Makefile generator")
   elseif(NOT TARGET "${target}")
     set(mistake "there is no target named '${target}'")
   elseif(DEFINED arg_UNPARSED_ARGUMENTS)
@@ -90,17 +99,24 @@ function(perforate_add_variant target)
     list(TRANSFORM configurations REPLACE ".+" "/\\0/${stem}.cpp" OUTPUT_VARIABLE sources)
     list(TRANSFORM sources PREPEND "${root}")
   else()
-    set(configurations ${CMAKE_BUILD_TYPE})
     set(folder "${root}")
     set(sources "${root}/${stem}.cpp")
   endif()
   set(variant "${folder}/${stem}.cpp")
 
-  _perforate_write_flags(${target} "${folder}/compile_flags.txt" "${configurations}")
+  set_property(TARGET ${target} PROPERTY EXPORT_COMPILE_COMMANDS ON)
+  set(database "${CMAKE_BINARY_DIR}/compile_commands.json")
+  set(command "${folder}/command.json")
+  add_custom_command(OUTPUT "${command}"
+    COMMAND "${CMAKE_COMMAND}" "-DDATABASE=${database}" "-DVARIANT=${variant}"
+            "-DPIPELINE=${pipeline}" "-DOUTPUT=${command}" -P "${CMAKE_CURRENT_FUNCTION_LIST_FILE}"
+    DEPENDS "${database}"
+    COMMENT "Reading the flags for ${arg_PIPELINE}"
+    VERBATIM)
   add_custom_command(OUTPUT "${variant}"
-    COMMAND Perforate::perforate emit "${pipeline}" ${options} -p "${folder}" -o "${variant}"
-            --depfile "${variant}.d" -- ${arg_FLAGS}
-    DEPENDS ${inputs} "${folder}/compile_flags.txt" "$<TARGET_FILE:Perforate::perforate>"
+    COMMAND Perforate::perforate emit "${pipeline}" ${options} -p "${command}" --no-default-flags
+            --cxx "${CMAKE_CXX_COMPILER}" -o "${variant}" --depfile "${variant}.d" -- ${arg_FLAGS}
+    DEPENDS ${inputs} "${command}" "$<TARGET_FILE:Perforate::perforate>"
     DEPFILE "${variant}.d"
     COMMENT "Emitting a variant of ${arg_PIPELINE}"
     VERBATIM)
@@ -109,6 +125,9 @@ function(perforate_add_variant target)
   set_property(SOURCE ${sources} TARGET_DIRECTORY ${target}
     PROPERTY COMPILE_OPTIONS "-iquote${pipeline_folder}" ${arg_FLAGS})
   set_property(SOURCE ${sources} TARGET_DIRECTORY ${target} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+  # At the very end, so that settings after this call count too.
+  cmake_language(EVAL CODE "cmake_language(DEFER DIRECTORY [==[${CMAKE_SOURCE_DIR}]==] CALL
+    _perforate_copy_source_settings ${target} [==[${pipeline}]==] [==[${sources}]==])")
 
   get_property(target_folder TARGET ${target} PROPERTY BINARY_DIR)
   if(NOT target_folder STREQUAL CMAKE_CURRENT_BINARY_DIR)

@@ -22,6 +22,8 @@ if(NOT CLANG_CPP_LIBRARY OR NOT EXISTS ${LLVM_INCLUDE_DIR}/clang/AST/ASTContext.
 endif()
 
 add_library(perforate_frontend_clang OBJECT
+  ast/branches.cpp ast/directives.cpp ast/guards.cpp ast/openmp.cpp ast/other_compiler.cpp
+  ast/reach.cpp ast/words.cpp
   ast/build_flags.cpp ast/comments.cpp ast/compile_commands.cpp
   ast/converter.cpp ast/effects.cpp ast/expressions.cpp ast/idioms.cpp ast/images.cpp
   ast/inlining.cpp ast/language.cpp ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp

@@ -50,7 +50,7 @@ target_link_libraries(perforate_tuner
   PRIVATE PkgConfig::XXHASH SQLite::SQLite3 TBB::tbb ${CMAKE_DL_LIBS})
 add_subdirectory(report)
 
-add_executable(perforate cli/commands.cpp cli/installation.cpp cli/main.cpp)
+add_executable(perforate cli/commands.cpp cli/installation.cpp cli/main.cpp cli/predefined.cpp)
 target_compile_definitions(perforate PRIVATE
   PERFORATE_VERSION="${PROJECT_VERSION}"
   PERFORATE_BIN_TO_HELPERS="${PERFORATE_BIN_TO_HELPERS}"

@@ -34,6 +34,15 @@ bool is_kept_feature(StringRef flag) {
          llvm::is_contained(kKeptFeatures, flag.split('=').first);
 }
 
+bool defines_a_macro(StringRef flag) {
+  if (flag.consume_front("-fsanitize=")) return flag.contains("address") || flag.contains("thread");
+  return flag.starts_with("-O") || llvm::is_contained(kLooseArithmetic, flag) ||
+         ((flag.consume_front("-fno-") || flag.consume_front("-f")) &&
+          llvm::is_contained({"PIC", "PIE", "pic", "pie", "exceptions", "rtti", "openmp",
+                              "openmp-simd", "fast-math", "finite-math-only", "inline"},
+                             flag.split('=').first));
+}
+
 bool is_cxx20_or_later(StringRef name) {
   const clang::LangStandard* standard = clang::LangStandard::getLangStandardForName(name);
   return standard != nullptr && standard->isCPlusPlus20();
@@ -62,7 +71,7 @@ llvm::opt::InputArgList parse_words(llvm::ArrayRef<const char*> words) {
 
 class Sieve {
  public:
-  explicit Sieve(fs::path folder) : folder_(std::move(folder)) {}
+  Sieve(fs::path folder, FlagUse use) : folder_(std::move(folder)), use_(use) {}
 
   RecordedFlags sift(llvm::ArrayRef<const char*> words) {
     add_all(words);
@@ -93,6 +102,10 @@ class Sieve {
       force_include(name, argument.getValue());
     } else if (is_any(argument, {OPT_std_EQ})) {
       if (is_cxx20_or_later(argument.getValue())) keep({name + argument.getValue()});
+    } else if (use_ == FlagUse::that_build && defines_a_macro(word)) {
+      keep({word});
+      if (llvm::is_contained(kLooseArithmetic, word))
+        result_.warnings.push_back("do not compile variants with " + word);
     } else if (llvm::is_contained(kLooseArithmetic, word)) {
       result_.warnings.push_back("leaving out the build's " + word +
                                  "; do not compile variants with it");
@@ -128,6 +141,7 @@ class Sieve {
   void keep(std::initializer_list<std::string> words) { llvm::append_range(result_.flags, words); }
 
   fs::path folder_;
+  FlagUse use_;
   RecordedFlags result_;
 };
 
@@ -143,10 +157,11 @@ std::vector<std::string> without_inputs(const std::vector<std::string>& flags) {
   return {words.begin(), words.end()};
 }
 
-RecordedFlags usable_flags(const std::vector<std::string>& command, const fs::path& folder) {
+RecordedFlags usable_flags(const std::vector<std::string>& command, const fs::path& folder,
+                           FlagUse use) {
   std::vector<const char*> words;
   for (const std::string& word : llvm::drop_begin(command)) words.push_back(word.c_str());
-  return Sieve(folder).sift(words);
+  return Sieve(folder, use).sift(words);
 }
 
 }  // namespace perforate::frontend

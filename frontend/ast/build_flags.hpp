@@ -7,7 +7,7 @@ namespace perforate::frontend {
 
 // `command` starts with the compiler, g++ or clang++, and runs in `folder`.
 RecordedFlags usable_flags(const std::vector<std::string>& command,
-                           const std::filesystem::path& folder);
+                           const std::filesystem::path& folder, FlagUse use);
 
 // The flags without the other files that they name for compiling or linking.
 std::vector<std::string> without_inputs(const std::vector<std::string>& flags);

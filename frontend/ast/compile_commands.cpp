@@ -39,14 +39,14 @@ std::unique_ptr<CompilationDatabase> load(const fs::path& build) {
 
 }  // namespace
 
-RecordedFlags recorded_flags(const fs::path& build, const fs::path& file) {
+RecordedFlags recorded_flags(const fs::path& build, const fs::path& file, FlagUse use) {
   const std::vector<CompileCommand> commands =
       load(build)->getCompileCommands(fs::absolute(file).lexically_normal().string());
   if (commands.empty() || commands[0].CommandLine.empty())
     throw UserError("the database in " + build.string() + " has no command for " + file.string() +
                     ", nor for a file like it");
   const CompileCommand& command = commands[0];
-  RecordedFlags recorded = usable_flags(command.CommandLine, fs::absolute(command.Directory));
+  RecordedFlags recorded = usable_flags(command.CommandLine, fs::absolute(command.Directory), use);
   if (!command.Heuristic.empty())
     recorded.notes.push_back(file.string() + " is not in the database; its flags are " +
                              command.Heuristic);

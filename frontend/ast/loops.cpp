@@ -23,7 +23,7 @@ std::size_t start_of_loop_pragmas(llvm::StringRef file, std::size_t loop) {
   if (!line.consume_front("#")) return loop;
   line = line.ltrim();
   if (!line.consume_front("pragma")) return loop;
-  for (const char* hint : {"unroll", "nounroll", "clang loop", "GCC unroll", "GCC ivdep", "omp "})
+  for (const char* hint : {"unroll", "nounroll", "clang loop", "GCC unroll", "GCC ivdep"})
     if (line.ltrim().starts_with(hint)) return start_of_loop_pragmas(file, start);
   return loop;
 }

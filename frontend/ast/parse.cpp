@@ -9,7 +9,10 @@
 #include <fstream>
 
 #include "frontend/ast/build_flags.hpp"
+#include "frontend/ast/guards.hpp"
 #include "frontend/ast/loops.hpp"
+#include "frontend/ast/openmp.hpp"
+#include "frontend/ast/other_compiler.hpp"
 
 namespace perforate::frontend {
 
@@ -88,8 +91,8 @@ Entry describe_entry(const Program& program, const FunctionDecl* function) {
   return entry;
 }
 
-Pipeline analyse(ASTContext& context, const Source& source, const ParseOptions& options) {
-  const Program program(context, source);
+Pipeline analyse(const Program& program, const ParseOptions& options) {
+  const Source& source = program.source;
   const FunctionDecl* entry = find_entry(program, options);
   Pipeline pipeline;
   pipeline.entry = describe_entry(program, entry);
@@ -106,6 +109,7 @@ Pipeline analyse(ASTContext& context, const Source& source, const ParseOptions& 
 }
 
 struct Outcome {
+  bool has_openmp = false;
   std::optional<Pipeline> pipeline;
   std::exception_ptr error;  // Clang is built without exceptions, so none may pass through it
 };
@@ -113,19 +117,28 @@ struct Outcome {
 class Consumer : public ASTConsumer {
  public:
   Consumer(Preprocessor& preprocessor, const ParseOptions& options, Outcome& outcome)
-      : source_(preprocessor), options_(options), outcome_(outcome) {}
+      : preprocessor_(preprocessor), source_(preprocessor), options_(options), outcome_(outcome) {
+    watch_directives(preprocessor, directives_);
+    if (!options.predefined.empty()) imitate_compiler(preprocessor, options.predefined);
+  }
 
   void HandleTranslationUnit(ASTContext& context) override {
     source_.finish();
     if (context.getDiagnostics().hasErrorOccurred()) return;
     try {
-      outcome_.pipeline = analyse(context, source_, options_);
+      const Program program(context, source_);
+      Pipeline pipeline = analyse(program, options_);
+      check_openmp_lines(program, directives_, outcome_.has_openmp, pipeline);
+      add_guards(program, preprocessor_, directives_, pipeline);
+      outcome_.pipeline = std::move(pipeline);
     } catch (...) {
       outcome_.error = std::current_exception();
     }
   }
 
  private:
+  const Preprocessor& preprocessor_;
+  Directives directives_;
   Source source_;
   const ParseOptions& options_;
   Outcome& outcome_;
@@ -163,7 +176,6 @@ Pipeline parse(const ParseOptions& options) {
     throw UserError("Clang's built-in headers are not in " PERFORATE_CLANG_RESOURCE_DIR
                     "; on Debian, install libclang-common-19-dev");
   std::vector<std::string> command = {"clang++",
-                                      "-std=c++20",
                                       "-fsyntax-only",
                                       "-w",
                                       "-Qunused-arguments",
@@ -172,11 +184,14 @@ Pipeline parse(const ParseOptions& options) {
   if (const char* plain = std::getenv("NO_COLOR"); plain != nullptr && *plain != '\0')
     command.emplace_back("-fno-color-diagnostics");
   llvm::append_range(command, runtime_flags(options.runtime_include));
-  llvm::append_range(command, without_inputs(options.flags));
+  std::vector<std::string> flags = without_inputs(options.all_flags());
+  Outcome outcome;
+  outcome.has_openmp = replace_openmp_flags(flags);
+  llvm::append_range(command, flags);
   command.insert(command.end(), {"-x", "c++", file.starts_with('-') ? "./" + file : file});
 
-  Outcome outcome;
-  const llvm::IntrusiveRefCntPtr<FileManager> files(new FileManager(FileSystemOptions()));
+  const llvm::IntrusiveRefCntPtr<FileManager> files(
+      new FileManager(FileSystemOptions(), files_with_openmp_header()));
   const bool compiled =
       tooling::ToolInvocation(command, std::make_unique<Action>(options, outcome), files.get())
           .run();

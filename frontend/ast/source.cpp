@@ -113,6 +113,8 @@ void Source::finish() {
 
 std::vector<SourceFile> Source::files() const { return state_->user.files; }
 
+int Source::index_of(FileID file) const { return state_->user.index_of(file); }
+
 std::set<std::string> Source::identifiers() const {
   std::set<std::string> names;
   for (const FileID id : state_->user.ids)
@@ -141,6 +143,10 @@ TokenRange Source::statement_tokens(const Stmt* stmt) const {
 llvm::StringRef Source::token(int position) const {
   const syntax::Token& found = state_->buffer->expandedTokens()[position];
   return found.kind() == tok::eof ? "" : found.text(state_->sources);
+}
+
+SourceLocation Source::location(int position) const {
+  return state_->buffer->expandedTokens()[position].location();
 }
 
 bool Source::is_free_name(int position) const {

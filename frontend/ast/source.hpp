@@ -28,6 +28,8 @@ class Source {
   void finish();
 
   std::vector<SourceFile> files() const;
+  // Its place in files(), or -1.
+  int index_of(clang::FileID file) const;
   std::set<std::string> identifiers() const;
 
   TokenRange tokens(clang::SourceRange range) const;
@@ -36,6 +38,7 @@ class Source {
   TokenRange statement_tokens(const clang::Stmt* stmt) const;
 
   llvm::StringRef token(int position) const;
+  clang::SourceLocation location(int position) const;
   // An identifier that is looked up in scope: not one after `.`, `->` or `::`.
   bool is_free_name(int position) const;
   // Constants such as M_PI keep their macro's name if `keep_constants`.

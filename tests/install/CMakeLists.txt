@@ -4,7 +4,8 @@ endif()
 
 foreach(case
     AMovedPrefixUsesItsOwnFilesAndNoOthers AProjectBuildsVariantsWithNinja
-    AProjectBuildsVariantsWithMake MistakesInAProjectAreNamed
+    AProjectBuildsVariantsWithMake TheParserGetsEveryFlagOfTheTargetAndNoOthers
+    MistakesInAProjectAreNamed
     FetchContentGivesTheRuntimeAndImposesNothing AnotherLlvmIsRefusedWhenConfiguring
     TheManPageHasEveryCommandAndFlag)
   add_test(NAME Install.${case}

@@ -83,6 +83,38 @@ AProjectBuildsVariantsWithMake() {
   says "kOffset = 20"
 }
 
+TheParserGetsEveryFlagOfTheTargetAndNoOthers() {
+  install_and_move
+  cat >CMakeLists.txt <<'END'
+cmake_minimum_required(VERSION 3.21)
+project(p CXX)
+find_package(Perforate REQUIRED)
+add_definitions(-DOF_THE_FOLDER -funsigned-char)
+add_library(lib SHARED)
+perforate_add_variant(lib PIPELINE p.cpp FLAGS -DOF_THE_CALL)
+set_target_properties(lib PROPERTIES COMPILE_FLAGS -DOF_THE_TARGET)
+target_compile_options(lib PRIVATE "SHELL:-D OF_THE_SHELL")
+set_source_files_properties(p.cpp PROPERTIES COMPILE_FLAGS -DOF_THE_SOURCE)
+END
+  cat >p.cpp <<'END'
+#include <perforate/perforate.hpp>
+static_assert(OF_THE_FOLDER && OF_THE_CALL && OF_THE_TARGET && OF_THE_SHELL && OF_THE_SOURCE);
+static_assert(lib_EXPORTS && NDEBUG && __OPTIMIZE_SIZE__ && __PIC__ && __CHAR_UNSIGNED__);
+#if defined(__AVX__) || defined(__PIE__) || defined(__clang__) || defined(__STRICT_ANSI__)
+#error not this build's
+#endif
+void fill(const perforate::Image<int>&, perforate::Image<int>& out) {
+  for (auto [x, y] : perforate::each(out, "fill")) out(x, y, 0) = OF_THE_SOURCE;
+}
+END
+  succeeds cmake -S . -B build -G "Ninja Multi-Config" -DCMAKE_CXX_COMPILER=g++ \
+    -DCMAKE_CONFIGURATION_TYPES="Debug;MinSizeRel" -DCMAKE_PREFIX_PATH="$prefix"
+  succeeds cmake --build build --config MinSizeRel
+  succeeds cmake build
+  succeeds cmake --build build --config MinSizeRel
+  does_not_say Emitting
+}
+
 MistakesInAProjectAreNamed() {
   install_and_move
   refuses() {

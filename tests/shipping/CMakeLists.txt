@@ -5,3 +5,12 @@ foreach(case
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/shipping_test.sh ${case} $<TARGET_FILE:perforate>)
   set_tests_properties(Shipping.${case} PROPERTIES TIMEOUT 600)
 endforeach()
+
+foreach(case
+    TheParserSeesWhatTheCompilerSees AVariantRefusesAnotherBranchOfWhatItTranslated
+    AVariantRefusesOtherValuesOfItsMacros AnOrdinaryVariantHasNoGuards
+    AnOpenMpLineAboveAStageIsNamedOnce)
+  add_test(NAME Settings.${case}
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/settings_test.sh ${case} $<TARGET_FILE:perforate>)
+  set_tests_properties(Settings.${case} PROPERTIES TIMEOUT 600)
+endforeach()

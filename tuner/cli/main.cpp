@@ -8,6 +8,7 @@
 #include "transforms/trees/report.hpp"
 #include "tuner/cli/commands.hpp"
 #include "tuner/cli/installation.hpp"
+#include "tuner/cli/predefined.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/janitor.hpp"
 #include "tuner/system/log.hpp"
@@ -90,6 +91,9 @@ class CommandLine {
     }
     if (!build_.parse.pipeline.empty()) locate_installation(build_);
     if (!build_folder_.empty()) take_recorded_flags();
+    if (only_given_flags_) build_.parse.default_flags.clear();
+    if (loads_modules_) build_.parse.default_flags.emplace_back("-fPIC");
+    if (!build_.parse.pipeline.empty()) ask_for_predefined_macros(build_);
     action_();
     return kDone;
   }
@@ -97,8 +101,9 @@ class CommandLine {
  private:
   // They go first, so that the flags after -- win.
   void take_recorded_flags() {
-    const frontend::RecordedFlags recorded =
-        frontend::recorded_flags(build_folder_, build_.parse.pipeline);
+    const frontend::RecordedFlags recorded = frontend::recorded_flags(
+        build_folder_, build_.parse.pipeline,
+        only_given_flags_ ? frontend::FlagUse::that_build : frontend::FlagUse::timing);
     for (const std::string& text : recorded.notes) note(text);
     for (const std::string& text : recorded.warnings) warn(text);
     std::vector<std::string>& flags = build_.parse.flags;
@@ -127,6 +132,8 @@ class CommandLine {
   CLI::Option* add_pipeline(CLI::App& command) {
     command.add_option("--entry", build_.parse.entry, "The entry, if the file has several")
         ->type_name("NAME");
+    command.add_option("--cxx", build_.compiler, "The C++ compiler (" + build_.compiler + ")")
+        ->type_name("PROGRAM");
     add_path(command, "-p", build_folder_, "BUILD_DIR",
              "Take flags from its compile_commands.json");
     return add_path(command, "PIPELINE", build_.parse.pipeline, "", "The pipeline's C++ file");
@@ -139,9 +146,8 @@ class CommandLine {
         ->check(number_from(1, 1024, "1 to 1024"));
   }
 
-  void add_compiler(CLI::App& command) {
-    command.add_option("--cxx", build_.compiler, "The C++ compiler (" + build_.compiler + ")")
-        ->type_name("PROGRAM");
+  void add_only_given_flags(CLI::App& command) {
+    command.add_flag("--no-default-flags", only_given_flags_, "Parse without -O3 -march=native");
   }
 
   void add_metric(CLI::App& command) {
@@ -180,7 +186,6 @@ class CommandLine {
     app_.add_flag("--fresh", tuning_.fresh, "Start over, instead of resuming from tuning.db");
     app_.add_flag_callback("--quiet", be_quiet, "No progress and no notes; warnings remain");
     add_threads(app_);
-    add_compiler(app_);
     add_pipeline(app_);
   }
 
@@ -188,6 +193,7 @@ class CommandLine {
     if (build_.parse.pipeline.empty()) throw CLI::RequiredError("PIPELINE");
     if (tuning_.train.empty()) throw CLI::RequiredError("--train");
     if (tuning_.out.empty()) tuning_.out = "perforate-out" / build_.parse.pipeline.stem();
+    loads_modules_ = true;
     action_ = [this] {
       const Janitor janitor;
       catch_interrupts();
@@ -198,6 +204,7 @@ class CommandLine {
   void add_stages() {
     CLI::App& command = add_command("stages", "List the loops, and what each may take or why not",
                                     [this] { show_stages(build_); });
+    add_only_given_flags(command);
     add_pipeline(command)->required();
   }
 
@@ -210,6 +217,7 @@ class CommandLine {
     add_path(command, "-o,--output", output_, "FILE", "The C++ file to write")->required();
     add_path(command, "--depfile", depfile_, "FILE", "Also list its inputs, for Make or Ninja");
     command.add_flag("--explain", explain_, "Print how each read was rewritten");
+    add_only_given_flags(command);
     add_threads(command);
     add_pipeline(command)->required();
   }
@@ -220,9 +228,9 @@ class CommandLine {
       catch_interrupts();
       run_pipeline(build_, schedule_, input_, output_);
     });
+    command.preparse_callback([this](std::size_t) { loads_modules_ = true; });
     add_path(command, "--schedule", schedule_, "FILE", "A schedule; without one, as written");
     add_threads(command);
-    add_compiler(command);
     add_pipeline(command)->required();
     add_path(command, "IN", input_, "", "An image")->required();
     add_path(command, "OUT", output_, "", "A .png, a .jpg, or a .pfm for exact floats")->required();
@@ -261,6 +269,8 @@ class CommandLine {
   fs::path other_;
   fs::path output_;
   std::vector<long long> weights_;
+  bool only_given_flags_ = false;
+  bool loads_modules_ = false;
   bool explain_ = false;
   bool json_ = false;
   int most_ops_ = 0;

@@ -60,7 +60,8 @@ std::vector<std::string> Toolchain::command_for(const std::vector<std::string>& 
 
 std::vector<std::string> Toolchain::command_for(const std::vector<std::string>& files,
                                                 const std::vector<std::string>& flags) const {
-  std::vector<std::string> command = {compiler_, "-std=c++20", "-O3", "-march=native", "-w"};
+  std::vector<std::string> command = {compiler_, "-std=c++20", "-w"};
+  command.insert(command.end(), parse_.default_flags.begin(), parse_.default_flags.end());
   command.insert(command.end(), {"-fPIC", "-fvisibility=hidden", "-ffunction-sections"});
   command.insert(command.end(), {"-I", parse_.runtime_include.string(), "-iquote",
                                  fs::absolute(parse_.pipeline).parent_path().string()});

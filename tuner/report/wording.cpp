@@ -106,10 +106,11 @@ std::string in_plain_words(const Plan& plan, const LoopChoices& loop) {
 }
 
 std::string compile_command(const TunedPipeline& subject, const std::string& variant) {
-  std::vector<std::string> words = {
-      subject.compiler, "-std=c++20", "-O3",
-      "-march=native",  "-I",         subject.parse.runtime_include.string()};
-  words.insert(words.end(), subject.parse.flags.begin(), subject.parse.flags.end());
+  std::vector<std::string> words = {subject.compiler, "-std=c++20"};
+  const frontend::ParseOptions& parse = subject.parse;
+  words.insert(words.end(), parse.default_flags.begin(), parse.default_flags.end());
+  words.insert(words.end(), {"-I", parse.runtime_include.string()});
+  words.insert(words.end(), parse.flags.begin(), parse.flags.end());
   words.insert(words.end(), {"-c", variant_file(subject, variant + ".cpp")});
   for (std::string& word : words) word = shell_word(word);
   return fmt::format("{}", fmt::join(words, " "));
