@@ -79,6 +79,8 @@ Variant Compiler::emit(const Schedule& given, const EmitOptions& options) const 
   return variant;
 }
 
+std::string Compiler::as_written() const { return self_contained(state_->pipeline); }
+
 std::string Compiler::emit_searchable(const EmitOptions& options) const {
   const std::string table = fmt::format(
       "#include <perforate/lowered/observed.hpp>\n"

@@ -40,6 +40,9 @@ class Compiler {
 
   Variant emit(const Schedule& schedule, const EmitOptions& options = {}) const;
 
+  // The pipeline's own code, as a file that builds from any folder.
+  std::string as_written() const;
+
   // One variant that takes its schedule as data, so that a search compiles once. It defines
   //   extern "C" perforate::engine::Plan perforate_plans[];  // one per element of loops()
   // and, given plans within the `searchable` choices, computes what emit() would for them. It

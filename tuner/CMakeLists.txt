@@ -7,7 +7,8 @@ pkg_check_modules(IMAGE_LIBRARIES REQUIRED IMPORTED_TARGET stb libexif lcms2)
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 
 # Files, processes, pictures and metrics: all that the worker needs, and none of LLVM.
-set(metric_sources metrics/colour.cpp metrics/metric.cpp metrics/ssim.cpp)
+set(metric_sources metrics/colour.cpp metrics/metric.cpp metrics/ssim.cpp metrics/values.cpp
+  metrics/visibility.cpp)
 add_library(perforate_pictures STATIC
   evaluation/recorder.cpp evaluation/shared_picture.cpp
   images/format.cpp images/load.cpp images/metadata.cpp images/netpbm.cpp images/picture.cpp

@@ -65,6 +65,10 @@ std::string apply_edits(const Pipeline& pipeline, std::vector<Edit> edits) {
   return write_out(pipeline, 0, edits, files_to_write_out(pipeline, edits));
 }
 
+std::string self_contained(const Pipeline& pipeline) {
+  return write_out(pipeline, 0, {}, files_to_write_out(pipeline, {}));
+}
+
 std::string as_comment(const std::string& text) {
   std::string comment;
   std::istringstream lines(text);

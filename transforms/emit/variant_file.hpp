@@ -12,4 +12,7 @@ std::string apply_edits(const Pipeline& pipeline, std::vector<frontend::Edit> ed
 // As // lines, whatever the text holds.
 std::string as_comment(const std::string& text);
 
+// The pipeline's file unchanged, but with the headers beside it written in.
+std::string self_contained(const Pipeline& pipeline);
+
 }  // namespace perforate::transforms

@@ -7,14 +7,17 @@
 #include "transforms/compiler.hpp"
 #include "tuner/evaluation/training_set.hpp"
 #include "tuner/images/save.hpp"
+#include "tuner/metrics/values.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/files.hpp"
+#include "tuner/system/log.hpp"
 
 namespace perforate::tuner {
 namespace fs = std::filesystem;
 namespace {
 
-constexpr double kBoundsCheckSeconds = 10;
+// As a share of the range. Pictures this close are equal, whatever the metric cannot see.
+constexpr double kRounding = 1e-5;
 
 template <class Choice>
 std::string names_of(const std::vector<Choice>& choices) {
@@ -135,14 +138,20 @@ void run_pipeline(const BuildOptions& build, const fs::path& schedule, const fs:
   {
     Worker silent(build.worker_program, scratch.path());
     const ModuleId checked = *toolchain.compile_pipeline(ModuleKind::bounds_checked, kNever);
-    check_bounds(silent, checked, picture.view(), input, now() + kBoundsCheckSeconds);
+    check_bounds(silent, checked, picture.view(), input, kNever);
   }
   Worker worker(build.worker_program, scratch.path(), Process::Output::shown);
   request.picture = worker.add(picture.view());
   const Outcome outcome = worker.run(request, kNever);
   if (!outcome.ok())
     throw UserError((schedule.empty() ? "the pipeline " : "the variant ") + outcome.failure);
-  save_picture(output, worker.output(request.picture).view());
+  const Picture result = worker.output(request.picture);
+  if (const int channels = result.view().channels; channels == 2)
+    throw UserError("the output has 2 channels, which is neither grey (1) nor colour (3)");
+  else if (channels > 3)
+    warn(fmt::format("{} holds only the first 3 of the output's {} channels", output.string(),
+                     channels));
+  save_picture(output, result.view());
 }
 
 void compare_pictures(const fs::path& first, const fs::path& second, Metric metric) {
@@ -151,9 +160,17 @@ void compare_pictures(const fs::path& first, const fs::path& second, Metric metr
   if (a.width() != b.width() || a.height() != b.height())
     throw UserError(fmt::format("the sizes differ: {} is {}x{}, and {} is {}x{}", first.string(),
                                 a.width(), a.height(), second.string(), b.width(), b.height()));
-  const double error = mean_error(metric, prepare_reference(metric, a.view()).view(), b.view());
+  const Picture prepared = prepare_reference(metric, a.view());
+  const double error = mean_error(metric, prepared.view(), b.view());
   if (std::isnan(error))
     throw UserError((holds_nan(a.view()) ? first : second).string() + " holds NaN");
+  if (metric != Metric::rmse && relative_rmse(a.view(), b.view()) > kRounding) {
+    if (const Visibility seen = visibility_of(a.view()); seen.is_much_hidden())
+      throw UserError(fmt::format("{} {}, where a metric of colours sees no error; {}",
+                                  first.string(), seen.str(), kAdviseRmse));
+    if (hides_damage(metric, prepared.view(), b.view()))
+      throw UserError(fmt::format("the pictures differ mostly outside 0..1; {}", kAdviseRmse));
+  }
   fmt::print("{:.6f}\n", error);
 }
 

@@ -15,6 +15,9 @@ namespace {
 constexpr std::pair<int, int> kSizes[] = {{3, 5}, {1, 1},   {65, 1},  {1, 67},
                                           {2, 2}, {63, 17}, {130, 18}};
 
+// For a pipeline that hangs at a size; a busy machine must not be taken for that.
+constexpr double kPatience = 5;
+
 // Repeats a picture that is too small.
 Picture cut(const PictureView& picture, int width, int height) {
   Picture part(width, height);
@@ -29,21 +32,21 @@ Picture cut(const PictureView& picture, int width, int height) {
 }  // namespace
 
 std::vector<Subject> prepare_awkward_sizes(Worker& worker, const AwkwardModules& modules,
-                                           const PictureView& picture, Metric metric, double enough,
+                                           const PictureView& picture, Metric metric,
                                            double deadline) {
   std::vector<Subject> subjects;
+  std::string untried;
   for (const auto [width, height] : kSizes) {
     Subject subject = {worker.add(cut(picture, width, height).view()), width, height};
     const auto run = [&](ModuleId module, Use use) {
       return worker.run({module, subject.picture, use, metric, {}},
-                        std::min(deadline, std::max(enough, now() + subject.patience())));
+                        std::min(deadline, now() + kPatience));
     };
-    Outcome outcome;
-    if (modules.bounds_checked) outcome = run(*modules.bounds_checked, Use::nothing);
+    Outcome outcome = run(modules.bounds_checked, Use::nothing);
     if (outcome.ok()) outcome = run(modules.as_written, Use::keep_as_reference);
     if (outcome.ok()) {
       subject.as_written_seconds = outcome.best_seconds;
-      outcome = run(modules.exact, Use::score);
+      outcome = run(modules.exact, Use::check);
       if (outcome.ok())
         subjects.push_back(subject);
       else if (!outcome.timed_out)
@@ -52,8 +55,11 @@ std::vector<Subject> prepare_awkward_sizes(Worker& worker, const AwkwardModules&
                         "not; use no variant at that size",
                         width, height, outcome.failure));
     }
-    if (now() >= enough) break;
+    if (outcome.timed_out)
+      untried += fmt::format("{}{}x{}", untried.empty() ? "" : ", ", width, height);
   }
+  if (!untried.empty())
+    warn("no variant is tried at " + untried + " pixels, where the pipeline ran out of time");
   // At a size that it was not made for, a pipeline may have spoilt its process without crashing.
   worker.restart();
   return subjects;
@@ -63,7 +69,7 @@ std::optional<std::string> try_awkward_sizes(Worker& worker, ModuleId module,
                                              const std::vector<Subject>& awkward, Metric metric,
                                              double deadline, std::span<const engine::Plan> plans) {
   for (const Subject& subject : awkward) {
-    const Outcome outcome = worker.run({module, subject.picture, Use::score, metric, {}},
+    const Outcome outcome = worker.run({module, subject.picture, Use::check, metric, {}},
                                        std::min(deadline, now() + subject.patience()), plans);
     if (outcome.timed_out && now() >= deadline) return std::nullopt;
     if (!outcome.ok())

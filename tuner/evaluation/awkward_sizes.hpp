@@ -7,14 +7,14 @@ namespace perforate::tuner {
 
 struct AwkwardModules {
   ModuleId as_written = 0;
-  std::optional<ModuleId> bounds_checked;
+  ModuleId bounds_checked = 0;
   ModuleId exact = 0;
 };
 
-// Cut from `picture`. Leaves out the sizes that the pipeline itself cannot take, and starts on no
-// further one after `enough`.
+// Cut from `picture`. Leaves out the sizes that the pipeline itself cannot take, and warns of
+// those at which time ran out.
 std::vector<Subject> prepare_awkward_sizes(Worker& worker, const AwkwardModules& modules,
-                                           const PictureView& picture, Metric metric, double enough,
+                                           const PictureView& picture, Metric metric,
                                            double deadline);
 
 // The first failure with its size, or an empty text; nothing if the deadline came first.

@@ -76,12 +76,13 @@ class Measurer {
     if (reference.timed_out) return false;
     if (!reference.ok())
       throw UserError("the pipeline " + reference.failure + ", on " + image.path.string());
+    require_visible(reference, image.path.string());
     sheet.as_written_times.push_back(reference.median_seconds);
 
-    request.use = first ? Use::score : Use::nothing;
     for (std::size_t variant = 0; variant < failures_.size(); ++variant) {
       if (!failures_[variant].empty()) continue;
       request.module = run_.variants[variant];
+      request.use = !first ? Use::nothing : variant == 0 ? Use::check : Use::score;
       const double limit = std::min(run_.deadline, now() + 5 + 20 * reference.median_seconds);
       const Outcome outcome = worker_.run(request, limit);
       if (outcome.timed_out && limit == run_.deadline) return false;

@@ -69,8 +69,8 @@ bool LocalEvaluator::renew_yardstick(std::size_t index, const Job& job, bool clo
 std::optional<Measurement> LocalEvaluator::measure(const Job& job, double deadline) {
   const double start = now();
   const std::size_t count = job.depth == Depth::screen ? screen_count_ : workload_.subjects.size();
-  const Use use = job.depth == Depth::timing ? Use::nothing : Use::score;
   const bool exact = job.schedule == transforms::Schedule(job.schedule.size());
+  const Use use = job.depth == Depth::timing ? Use::nothing : exact ? Use::check : Use::score;
   // First, so that a worker that can run nothing at all does not blame the schedule.
   if (!renew_yardstick(0, job, false, deadline)) return std::nullopt;
   Measurement result;

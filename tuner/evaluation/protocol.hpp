@@ -6,6 +6,7 @@
 #include <string>
 
 #include "tuner/metrics/metric.hpp"
+#include "tuner/metrics/visibility.hpp"
 
 namespace perforate::tuner {
 
@@ -28,7 +29,9 @@ struct Effort {
 };
 
 // What becomes of the first call's output.
-enum class Use { nothing, keep_as_output, keep_as_reference, score };
+// `check` scores too, but lets pass what differs outside the displayable range: in a tiny picture
+// that may be all there is.
+enum class Use { nothing, keep_as_output, keep_as_reference, score, check };
 
 // What a searchable module is watched for. It is then left in observation_file().
 enum class Watch { nothing, time, samples };
@@ -47,7 +50,8 @@ struct Reply {
   double median_seconds = 0;
   double best_seconds = 0;
   double error = 0;
-  char failure[2000] = {};  // empty when all went well
+  Visibility visibility = {};  // of a reference, under a metric of colours
+  char failure[2000] = {};     // empty when all went well
 };
 
 inline std::filesystem::path module_file(const std::filesystem::path& scratch, int module) {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "frontend/error.hpp"
+#include "tuner/metrics/values.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/digest.hpp"
 #include "tuner/system/log.hpp"
@@ -24,6 +25,9 @@ constexpr double kExactShare = 0.004;
 // The fewest calls that give a frontier: references, finalists and a few schedules.
 constexpr double kFewestCalls = 8;
 constexpr double kUsefulCalls = 40;
+// Outputs that never come above these shares of their input's peak; 12 bits in 16 reach 1/16.
+constexpr double kTooFaint = 0.08;
+constexpr double kFaint = 0.3;
 constexpr Effort kReferenceEffort = {
     .repeats = 3, .enough_seconds = 0.02, .long_call_seconds = 0.02};
 
@@ -41,6 +45,11 @@ std::string describe(const PictureView& input, const std::filesystem::path& name
 void require(const Outcome& outcome, const std::filesystem::path& name, const PictureView& input) {
   if (!outcome.ok())
     throw UserError("the pipeline " + outcome.failure + ", on " + describe(input, name));
+}
+
+std::string hidden_on(const std::string& image, const Visibility& visibility) {
+  return fmt::format("on {} the output {}, where a metric of colours sees no error; {}", image,
+                     visibility.str(), kAdviseRmse);
 }
 
 class SetBuilder {
@@ -81,6 +90,7 @@ class SetBuilder {
       note(fmt::format("For the search, {} training images are cropped to {:.2f} megapixels.",
                        cropped, selection.most_pixels / 1e6));
     set_.decoding_seconds_per_pixel = decoding_seconds / decoded_pixels;
+    check_visibility();
     finish();
     selection.seconds = now() - began;
     return set_;
@@ -144,7 +154,25 @@ class SetBuilder {
     const Outcome outcome =
         worker_.run(request(run_.as_written, Use::keep_as_reference, picture), run_.deadline);
     require_in_time(outcome, now() - start, name, input);
+    require_visible(outcome, describe(input, name));
+    if (outcome.visibility.is_much_hidden())
+      much_hidden_.push_back(hidden_on(describe(input, name), outcome.visibility));
+    input_peak_ = std::max(input_peak_, range_of(input).most);
+    output_peak_ = std::max(output_peak_, outcome.visibility.most);
     set_.subjects.push_back({picture, input.width, input.height, outcome.best_seconds});
+  }
+
+  // Judged over all the images, since a dark or an overexposed result for one is nothing unusual.
+  void check_visibility() const {
+    if (4 * much_hidden_.size() >= 3 * set_.subjects.size()) throw UserError(much_hidden_.front());
+    if (!much_hidden_.empty()) warn(much_hidden_.front());
+    if (output_peak_ <= 0 || output_peak_ >= kFaint * input_peak_) return;
+    const std::string text = fmt::format(
+        "the output never exceeds {:.2g} of its full scale (1 for floats, the largest value for "
+        "integers), so every variant would look nearly right; {}",
+        output_peak_, kAdviseRmse);
+    if (output_peak_ < kTooFaint * input_peak_) throw UserError(text);
+    warn(text);
   }
 
   void finish() {
@@ -155,7 +183,10 @@ class SetBuilder {
     // Also for its time, as the first run may have paid for fresh memory.
     Subject& largest = set_.subjects.back();
     const Outcome again =
-        worker_.run(request(run_.as_written, Use::score, largest.picture), run_.deadline);
+        worker_.run(request(run_.as_written, Use::check, largest.picture), run_.deadline);
+    if (!again.ok())
+      warn("whether the output is repeatable is not known: run again, the pipeline " +
+           again.failure);
     set_.unrepeatability = again.error;
     if (again.ok()) largest.as_written_seconds = again.best_seconds;
     const Outcome exact =
@@ -173,6 +204,9 @@ class SetBuilder {
   Worker& worker_;
   const ReferenceRun& run_;
   TrainingSet set_;
+  double input_peak_ = 0;
+  double output_peak_ = 0;
+  std::vector<std::string> much_hidden_;
 };
 
 }  // namespace
@@ -205,11 +239,19 @@ void check_bounds(Worker& worker, ModuleId checked, const PictureView& picture,
   const auto part = [](int extent) { return extent <= 128 ? extent : 64 + extent % 64; };
   const PictureView input = centre(picture, part(picture.width), part(picture.height));
   const Outcome on_part = run_once(worker, input, request, deadline);
-  if (on_part.ok() || on_part.timed_out) return;
+  if (on_part.ok()) return;
+  if (on_part.timed_out)
+    throw UserError("the pipeline had not finished its bounds check, on " + describe(input, name) +
+                    ", when the budget ran out; unless it hangs, try a larger --budget");
   // It may also count on a least size, so the whole image has the last word.
   const Outcome on_whole = run_once(worker, picture, request, deadline);
   if (on_whole.timed_out) require(on_part, name, input);
   require(on_whole, name, picture);
+}
+
+void require_visible(const Outcome& reference, const std::string& image) {
+  if (reference.visibility.is_nearly_all_hidden())
+    throw UserError(hidden_on(image, reference.visibility));
 }
 
 TrainingSet prepare_training_set(Worker& worker, const ReferenceRun& run,

@@ -46,10 +46,13 @@ struct ReferenceRun {
 // The same images in an order whose every beginning is spread over the whole list.
 std::vector<ImageFile> spread_out(const std::vector<ImageFile>& images);
 
-// Runs a bounds-checked module on a part of the picture, for as long as the deadline allows.
-// Throws UserError if it fails.
+// Runs a bounds-checked module on a part of the picture. Throws UserError if it fails, or has not
+// finished by the deadline.
 void check_bounds(Worker& worker, ModuleId checked, const PictureView& picture,
                   const std::filesystem::path& name, double deadline);
+
+// Throws UserError if the metric would miss nearly all of this reference.
+void require_visible(const Outcome& reference, const std::string& image);
 
 // Picks and crops images to suit the budget, and says what it cut. Throws UserError if the
 // pipeline fails, or needs a larger budget.

@@ -39,7 +39,8 @@ Outcome Worker::run(Request request, double deadline, std::span<const engine::Pl
   Reply reply;
   const Process::Received received = process_->receive(&reply, sizeof reply, deadline);
   if (received == Process::Received::all)
-    return {reply.failure, false, reply.median_seconds, reply.best_seconds, reply.error};
+    return {reply.failure,      false,       reply.median_seconds,
+            reply.best_seconds, reply.error, reply.visibility};
 
   Outcome outcome = {.failure = "ran out of time", .timed_out = true};
   if (received == Process::Received::closed) {

@@ -21,6 +21,7 @@ struct Outcome {
   double median_seconds = 0;
   double best_seconds = 0;
   double error = 0;
+  Visibility visibility = {};
 
   bool ok() const { return failure.empty(); }
 };

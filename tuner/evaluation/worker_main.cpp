@@ -91,6 +91,8 @@ class Server {
     const PictureView output = call.output();
     Reply reply;
     reply.error = use_output(request, output);
+    if (request.use == Use::keep_as_reference && request.metric != Metric::rmse)
+      reply.visibility = visibility_of(output);
 
     std::vector<double> times;
     const Effort& effort = request.effort;
@@ -149,16 +151,20 @@ class Server {
     if (request.use == Use::nothing) return 0;
     if (output.data == nullptr || output.pixels() == 0 || output.channels == 0)
       throw Failure("left its output empty");
-    if (output.channels == 2)
-      throw Failure("made an output of 2 channels, which is neither grey (1) nor colour (3)");
+    if (request.use != Use::keep_as_output && request.metric != Metric::rmse &&
+        !is_colour(output.channels))
+      throw Failure("made an output of " + std::to_string(output.channels) +
+                    " channels, which is not grey (1), RGB (3) or RGBA (4); " + kAdviseRmse);
     const fs::path file = result_file(scratch_, request.picture);
-    if (request.use == Use::score) {
+    if (request.use == Use::score || request.use == Use::check) {
       const PictureView reference = map(file);
       if (extents_of(reference) != extents_of(output))
         throw Failure("made a " + extents_of(output) + " output instead of " +
                       extents_of(reference));
       const double error = mean_error(request.metric, reference, output);
       if (std::isnan(error)) throw Failure("produced NaN");
+      if (request.use == Use::score && hides_damage(request.metric, reference, output))
+        throw Failure("differs mostly outside 0..1 (which only --metric rmse measures)");
       return error;
     }
     pictures_.erase(file);

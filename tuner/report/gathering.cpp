@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "tuner/evaluation/observation.hpp"
+#include "tuner/metrics/values.hpp"
 #include "tuner/report/drawing.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/log.hpp"
@@ -60,9 +61,17 @@ struct Reference {
   Exhibit common;
   Picture output;
   Picture prepared;
+  ValueRange shown = {0, 1};            // as black to white
   std::span<const Extents> crop_sizes;  // to try, largest first
   std::vector<std::pair<Region, Png>> crops;
 };
+
+void stretch(Picture& picture, const ValueRange& shown) {
+  if (shown.least == 0 && shown.most == 1) return;
+  const PictureView view = picture.view();
+  for (float& value : std::span(picture.row(0, 0), view.pixels() * view.channels))
+    value = static_cast<float>((value - shown.least) / shown.width());
+}
 
 class AddedPicture {
  public:
@@ -210,6 +219,8 @@ class Gatherer {
     if (!output) return;
     reference.output = std::move(*output);
     reference.prepared = prepare_reference(results_.metric, reference.output.view());
+    if (results_.metric == Metric::rmse) reference.shown = range_of(reference.output.view());
+    stretch(reference.output, reference.shown);
     common.output = {reference.output.width(), reference.output.height()};
     common.overview = draw_overview(reference.output.view());
     bytes_left_ -= std::ssize(*common.overview);
@@ -222,7 +233,7 @@ class Gatherer {
       if (sitting.image == worst_shown(*point)) exhibits.worst = exhibit;
       if (!sitting.typical) continue;
       exhibits.typical = exhibit;
-      if (run_.searchable && now() < run_.deadline)
+      if (run_.searchable && !point->is_as_written() && now() < run_.deadline)
         exhibits.stage_seconds =
             time_per_stage(worker_, *run_.searchable, picture.id, point->schedule, run_.deadline)
                 .value_or(std::vector<double>());
@@ -241,7 +252,7 @@ class Gatherer {
 
   std::optional<Exhibit> exhibit_of(const FrontierPoint& point, PictureId picture,
                                     Reference& reference) {
-    const std::optional<Picture> output = output_of(*point.module, picture);
+    std::optional<Picture> output = output_of(*point.module, picture);
     if (!output || Extents{output->width(), output->height()} != reference.common.output)
       return std::nullopt;
     std::vector<SampleMap> maps;
@@ -249,6 +260,7 @@ class Gatherer {
       maps = samples_per_stage(worker_, *run_.searchable, picture, point.schedule, run_.deadline)
                  .value_or(std::vector<SampleMap>());
     const Picture errors = error_map(results_.metric, reference.prepared.view(), output->view());
+    stretch(*output, reference.shown);
     const ErrorSums sums(errors.view());
 
     // More than the fair share, since the first to use a crop pays for its reference. Each of the

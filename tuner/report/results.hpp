@@ -11,6 +11,9 @@
 
 namespace perforate::tuner {
 
+// The name of the pipeline itself, which joins the frontier if it beats its exact variant.
+inline constexpr const char* kAsWritten = "original";
+
 struct FrontierPoint {
   std::string name;
   std::string summary;
@@ -21,6 +24,8 @@ struct FrontierPoint {
   transforms::Schedule schedule = {};
   std::optional<ModuleId> module = {};
   Exhibits exhibits = {};
+
+  bool is_as_written() const { return name == kAsWritten; }
 
   // The training images, then the test images.
   std::size_t image_count() const {

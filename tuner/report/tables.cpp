@@ -67,18 +67,23 @@ std::string frontier_table(const Results& results, int terminal_width) {
 
 std::string next_steps(const Results& results, bool fresh) {
   const TunedPipeline& subject = results.subject;
-  const std::string& example =
-      results.frontier[results.best.value_or(results.frontier.size() / 2)].name;
+  const bool skipped = results.frontier.size() > 1 && results.frontier[1].is_as_written();
+  const FrontierPoint& point =
+      results.frontier[results.best.value_or((results.frontier.size() + skipped) / 2)];
+  const std::string& example = point.name;
   std::string text = "\n";
   if (results.best)
     text += fmt::format("The fastest within an error of {:g} is {}, also written as {}.\n",
                         *subject.max_error, example, (subject.out / "best.cpp").string());
-  return text + fmt::format(
-                    "To choose by eye, open {}\n"
-                    "To ship a variant, build it in place of {}:\n  {}\n"
-                    "To search on, run the same command again{}.\n",
-                    (subject.out / "report.html").string(), subject.parse.pipeline.string(),
-                    compile_command(subject, example), fresh ? ", without --fresh" : "");
+  text += fmt::format("To choose by eye, open {}\n", (subject.out / "report.html").string());
+  if (point.is_as_written())
+    text += fmt::format("Keep {} as it is: no variant{} is faster.\n",
+                        subject.parse.pipeline.string(), results.best ? " within that error" : "");
+  else
+    text += fmt::format("To ship a variant, build it in place of {}:\n  {}\n",
+                        subject.parse.pipeline.string(), compile_command(subject, example));
+  return text + fmt::format("To search on, run the same command again{}.\n",
+                            fresh ? ", without --fresh" : "");
 }
 
 std::string pareto_csv(const Results& results) {

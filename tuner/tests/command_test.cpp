@@ -161,6 +161,47 @@ void moody(const pf::Image<float>& in, pf::Image<float>& out) {
   EXPECT_EQ(split(read_file("out/pareto.csv"), '\n').size(), 2);
 }
 
+TEST_F(Command, OutputsThatAreNoColoursNeedRmse) {
+  // The second image alone is out of range.
+  const Words tune = {copying("", "in(x, y, c) * (in.width() == 61 ? 255 : 1)"),
+                      "--train",
+                      "train",
+                      "--generations",
+                      "0",
+                      "--budget",
+                      "400",
+                      "--threads",
+                      "1000",
+                      "--",
+                      "-O0"};
+  EXPECT_THAT(perforate(tune),
+              ends(1, "b.png", "outside 0..1", "--metric rmse", "warning: --threads 1000 is more"));
+
+  const std::string levels = pipeline(R"(
+void levels(const pf::Image<float>& in, pf::Image<unsigned short>& out) {
+  out.resize(in.width(), in.height(), CHANNELS);
+  for (auto [x, y] : pf::each(out, "levels"))
+    for (int c : pf::channels(out)) out(x, y, c) = 1023 * in(x, y, c);
+})");
+  const auto tuned = [&](const char* metric, const char* channels) {
+    return perforate({levels, "--train", "train", "--generations", "0", "--budget", "400",
+                      "--metric", metric, "--", "-O0", channels});
+  };
+  EXPECT_THAT(tuned("lab", "-DCHANNELS=3"), ends(1, "never exceeds 0.015", "--metric rmse"));
+  EXPECT_THAT(tuned("ssim", "-DCHANNELS=2"), ends(1, "2 channels", "--metric rmse"));
+  EXPECT_THAT(tuned("rmse", "-DCHANNELS=2"),
+              AllOf(ends(0, "RMSE"), testing::Not(ends(0, "lacks"))));
+
+  Picture picture(2, 1);
+  for (int c = 0; c < 3; ++c) picture.row(0, c)[0] = 200;
+  save_picture("a.pfm", picture.view());
+  for (int c = 0; c < 3; ++c) std::ranges::copy(std::array{180.0F, 20.0F}, picture.row(0, c));
+  save_picture("b.pfm", picture.view());
+  EXPECT_THAT(perforate({"compare", "a.pfm", "b.pfm"}), ends(1, "a.pfm", "--metric rmse"));
+  EXPECT_THAT(perforate({"compare", "a.pfm", "b.pfm", "--metric", "rmse"}), ends(0, "0.100000"));
+  EXPECT_THAT(perforate({"compare", "a.pfm", "a.pfm"}), ends(0, "0.000000"));
+}
+
 TEST_F(Command, AFaultyPipelineIsReportedPlainly) {
   const auto run = [](const std::string& source) {
     return perforate({"run", source, "train/b.png", "out.png"});

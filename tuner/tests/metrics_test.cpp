@@ -5,6 +5,7 @@
 
 #include "tuner/metrics/colour.hpp"
 #include "tuner/metrics/metric.hpp"
+#include "tuner/metrics/visibility.hpp"
 #include "tuner/tests/ciede2000_pairs.hpp"
 #include "tuner/tests/helpers.hpp"
 
@@ -96,6 +97,69 @@ TEST(Ssim, MatchesTheDefinition) {
     const Picture a = sample_picture(width, 19, 1);
     const Picture b = sample_picture(width, 19, 7);
     EXPECT_NEAR(error_between(Metric::ssim, a, b), 1 - textbook_ssim(a.view(), b.view()), 1e-4);
+  }
+}
+
+// The sample picture, with each value changed by change(value, x, channel).
+Picture changed(int channels, const auto& change) {
+  Picture sample = sample_picture(100, 20);
+  Picture picture(100, 20, channels);
+  for (int y = 0; y < 20; ++y)
+    for (int c = 0; c < channels; ++c)
+      for (int x = 0; x < 100; ++x) picture.row(y, c)[x] = change(sample.row(y, c % 3)[x], x, c);
+  return picture;
+}
+
+TEST(Metrics, CountAlphaAsLightness) {
+  const auto with_alpha = [](float alpha) {
+    return changed(4, [=](float value, int, int c) { return c == 3 ? alpha : value; });
+  };
+  EXPECT_NEAR(error_between(Metric::lab, with_alpha(0.89F), with_alpha(0)), 89, 1e-3);
+  EXPECT_NEAR(error_between(Metric::ciede2000, with_alpha(0.5F), with_alpha(2)), 50, 1e-3);
+  EXPECT_NEAR(error_between(Metric::ssim, with_alpha(0.89F), with_alpha(0)), 1, 1e-3);
+  for (const MetricInfo& metric : kMetrics) {
+    EXPECT_NEAR(error_between(metric.metric, with_alpha(0.5F), with_alpha(0.5F)), 0, 1e-6);
+    EXPECT_TRUE(std::isnan(error_between(metric.metric, with_alpha(1), with_alpha(NAN))));
+  }
+}
+
+TEST(Rmse, IsAShareOfTheRangeOverAllChannelsAndSurvivesInfinities) {
+  const auto ramp = [](float shift, float last) {
+    return changed(2, [=](float, int x, int c) {
+      return x == 99 ? last : std::min(x, 50) * 4.0F - 100 + c * shift;
+    });
+  };
+  EXPECT_NEAR(error_between(Metric::rmse, ramp(0, 0), ramp(20, 0)), 0.1 * std::sqrt(0.495), 1e-6);
+  EXPECT_EQ(error_between(Metric::rmse, ramp(0, INFINITY), ramp(0, INFINITY)), 0);
+  EXPECT_NEAR(error_between(Metric::rmse, ramp(0, INFINITY), ramp(0, 0)), 0.1, 1e-6);
+  const Picture flat = changed(1, [](float, int, int) { return 0.0F; });
+  EXPECT_EQ(error_between(Metric::rmse, flat, changed(1, [](float, int, int) { return 3.0F; })), 3);
+}
+
+TEST(Visibility, TellsOvershootFromValuesThatAreNoColours) {
+  const auto is_hidden = [](const auto& change) {
+    return visibility_of(changed(3, change).view()).is_much_hidden();
+  };
+  EXPECT_FALSE(is_hidden([](float value, int, int) { return 1.3F * value - 0.15F; }));
+  EXPECT_FALSE(is_hidden([](float value, int x, int) { return x == 0 ? INFINITY : value; }));
+  EXPECT_TRUE(is_hidden([](float value, int, int) { return 255 * value; }));
+  EXPECT_TRUE(is_hidden([](float value, int, int) { return (value - 0.5F) / 20; }));
+  EXPECT_TRUE(is_hidden([](float value, int, int c) { return c == 2 ? value + 1 : value; }));
+  EXPECT_TRUE(is_hidden([](float value, int x, int) { return x < 2 ? 50 : value; }));
+  EXPECT_TRUE(is_hidden([](float value, int x, int) { return x < 60 ? INFINITY : value; }));
+}
+
+TEST(Metrics, NoticeDamageToWhatTheyClamp) {
+  const auto highlights = [](float level, float shift) {
+    return changed(3, [=](float value, int x, int) { return (x < 5 ? level : value) + shift; });
+  };
+  for (const Metric metric : {Metric::lab, Metric::ssim}) {
+    const Picture prepared = prepare_reference(metric, highlights(1.5F, 0).view());
+    const auto hides = [&](const Picture& picture) {
+      return hides_damage(metric, prepared.view(), picture.view());
+    };
+    EXPECT_TRUE(hides(highlights(1, 0)));
+    EXPECT_FALSE(hides(highlights(1.5F, 0.01F)));
   }
 }
 

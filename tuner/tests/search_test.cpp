@@ -187,6 +187,27 @@ TEST(Standings, MergePointsThatDifferByNoiseAlone) {
   EXPECT_THAT(frontier_of(finalists, {0.1, 30}), ElementsAre(0, 1, 3));
 }
 
+TEST(Standings, RecommendNothingSlowerThanThePipelineAsWritten) {
+  std::vector<Finalist> finalists;
+  for (const auto [speedup, error] : {std::pair{0.5, 0.0}, {0.8, 1.0}, {2.0, 3.0}})
+    finalists.push_back({{}, {"", speedup, 0, 0, error}, std::nullopt});
+  const auto standings = [&](std::optional<double> max_error) {
+    Results results;
+    results.subject.max_error = max_error;
+    compile_standings(results, finalists, {}, {}, max_error);
+    add_as_written(results, "the source", 0);
+    return results;
+  };
+  const Results strict = standings(1);
+  EXPECT_THAT(pareto_csv(strict),
+              testing::ContainsRegex("\nexact,0.5.*\noriginal,1.0000,2.0000,.*\nv01,2.0"));
+  EXPECT_EQ(strict.frontier.at(*strict.best).source, "the source");
+  EXPECT_THAT(next_steps(strict, false),
+              testing::HasSubstr("no variant within that error is faster"));
+  EXPECT_EQ(standings(3).best, 2);
+  EXPECT_THAT(next_steps(standings(std::nullopt), false), testing::HasSubstr("v01.cpp"));
+}
+
 TEST(Doubts, NameNoiseAndTestErrorsFarAboveTheTrainingErrors) {
   using testing::HasSubstr;
   Results results;

@@ -123,6 +123,23 @@ TEST_F(Survival, ARunWithNoTimeForTheSearchableVariantStoresItsSeeds) {
   EXPECT_EQ(trials[1].error, results.evaluations[1].error);
 }
 
+TEST_F(Survival, TheBoundsCheckNeverYieldsToTheBudget) {
+  BuildOptions build;
+  build.parse = {
+      copying("", "in(x + 1, y, c)"), PERFORATE_SOURCE_DIR "/runtime/include", {"-O0"}, {}};
+  build.worker_program = fs::path(PERFORATE_PROGRAM).replace_filename("perforate-worker");
+  TuneOptions options;
+  options.train = "train";
+  options.budget = 900;
+  Workbench bench(build, options, now());
+  bench.groundwork = bench.builder.build_groundwork(kNever, 0);
+  const auto references = [&] { bench.make_references(std::nullopt); };
+  EXPECT_THAT(refusal_of(references), HasSubstr("pipeline.cpp:9"));
+  bench.worker.restart();
+  bench.deadline = now();
+  EXPECT_THAT(refusal_of(references), HasSubstr("had not finished its bounds check"));
+}
+
 TEST_F(Survival, EveryIngredientShowsInTheKey) {
   fs::create_directory("vendor");
   replace_file("own.hpp", "");

@@ -77,11 +77,10 @@ Groundwork Builder::build_groundwork(double deadline, double optional_deadline) 
   std::string searchable_failure;
   std::vector<std::function<void()>> tasks = {
       [&] { built.as_written = toolchain_.compile_pipeline(ModuleKind::plain, deadline); },
-      [&] { built.exact = build(transforms::Schedule(compiler_.loops().size()), deadline); },
       [&] {
-        built.bounds_checked =
-            toolchain_.compile_pipeline(ModuleKind::bounds_checked, optional_deadline);
+        built.bounds_checked = toolchain_.compile_pipeline(ModuleKind::bounds_checked, deadline);
       },
+      [&] { built.exact = build(transforms::Schedule(compiler_.loops().size()), deadline); },
       [&] { toolchain_.precompile_runtime(optional_deadline); }};
   // It takes longest, so it starts first, unless it would keep the essential ones waiting.
   tasks.insert(parallel_compiles() > 1 ? tasks.begin() : tasks.end(), [&] {
@@ -96,6 +95,11 @@ Groundwork Builder::build_groundwork(double deadline, double optional_deadline) 
     }
   });
   run_in_order(tasks);
+  if (built.exact.failure.find(frontend::kGuardMessage) != std::string::npos)
+    throw UserError(
+        "the compiler decides a condition in the pipeline otherwise than Clang 19, which parses "
+        "it; settle that condition with a macro of your own\n" +
+        built.exact.failure);
   // Only now is it clear that the pipeline itself compiles, and that the fault is ours.
   for (const std::string& failure : {built.exact.failure, searchable_failure})
     if (!failure.empty())

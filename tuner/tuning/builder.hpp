@@ -38,7 +38,7 @@ class Builder {
   // The source alone, or the failure.
   BuiltVariant emit(const transforms::Schedule& schedule);
 
-  // A run can do without what misses `optional_deadline`.
+  // The searchable variant, which a run can do without, has only until `optional_deadline`.
   Groundwork build_groundwork(double deadline, double optional_deadline);
 
   // Started in order, so the deadline cuts off the last.

@@ -45,6 +45,11 @@ std::vector<std::string> doubts_about(const Results& results) {
         fmt::format("the exact variant is {:.3f} away from the pipeline as written, whose output "
                     "may not be repeatable, or may be very sensitive to rounding",
                     error));
+  if (results.frontier.size() > 1 && results.frontier[1].is_as_written())
+    doubts.push_back(
+        fmt::format("the exact variant runs at {:.2f}x the pipeline as written; perforate stages "
+                    "names its slow parts",
+                    results.frontier[0].train.speedup));
   if (std::optional<std::string> doubt = doubt_about_test_errors(results, negligible))
     doubts.push_back(std::move(*doubt));
   if (max_error && results.best.value_or(0) > 0)

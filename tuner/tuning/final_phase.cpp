@@ -24,7 +24,7 @@ void FinalPhase::run() {
   try_at_awkward_sizes(finalists);
   train(std::move(finalists));
   if (finalists_.empty()) {
-    warn("the budget ran out before the emitted files were measured");
+    warn("the budget ran out before the emitted files were measured, or tried at awkward sizes");
     return;
   }
   for (const Finalist& finalist : finalists_)
@@ -84,6 +84,9 @@ void FinalPhase::try_at_awkward_sizes(std::vector<Finalist>& finalists) {
     const std::optional<std::string> failure = try_awkward_sizes(
         bench_.worker, *finalist->variant.module, bench_.awkward, bench_.options.metric, deadline);
     if (!failure) {
+      note(fmt::format(
+          "{} finalists are left out, as time ran out before they were tried at awkward sizes.",
+          finalists.end() - finalist));
       finalists.erase(finalist, finalists.end());
       return;
     }
@@ -173,6 +176,7 @@ Results FinalPhase::results(double seconds) {
   results.metric = options.metric;
   compile_standings(results, finalists_, search_.trials(), bench_.compiler.loops(),
                     options.max_error);
+  add_as_written(results, bench_.compiler.as_written(), *bench_.groundwork.as_written);
   show_progress("drawing the report");
   gather_exhibits(bench_.worker,
                   {*bench_.groundwork.as_written, bench_.groundwork.searchable, plan_.most_pixels,

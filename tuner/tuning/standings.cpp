@@ -5,6 +5,22 @@
 #include <algorithm>
 
 namespace perforate::tuner {
+namespace {
+
+// The exact variant's figures hold the times of the pipeline that it was measured against.
+Figures as_written_beside(Figures figures) {
+  figures.seconds *= figures.speedup;
+  figures.speedup_over_exact = 1 / figures.speedup;
+  figures.speedup = 1;
+  figures.error = figures.error_worst = 0;
+  for (ImageFigures& image : figures.by_image) {
+    image.error = 0;
+    image.seconds = image.as_written_seconds;
+  }
+  return figures;
+}
+
+}  // namespace
 
 std::vector<int> frontier_of(const std::vector<Finalist>& finalists, const Noise& noise) {
   std::vector<int> order;
@@ -15,7 +31,8 @@ std::vector<int> frontier_of(const std::vector<Finalist>& finalists, const Noise
   });
   std::vector<int> frontier = {0};
   for (const int i : order)
-    if (finalists[i].train.speedup > noise.least_step() * finalists[frontier.back()].train.speedup)
+    if (finalists[i].train.speedup >
+        noise.least_step() * std::max(1.0, finalists[frontier.back()].train.speedup))
       frontier.push_back(i);
   return frontier;
 }
@@ -58,6 +75,22 @@ void compile_standings(Results& results, const std::vector<Finalist>& finalists,
     }
   }
   for (const Finalist* finalist : unlisted) list_finalist(*finalist, 0);
+}
+
+void add_as_written(Results& results, std::string source, ModuleId module) {
+  FrontierPoint point = results.frontier[0];
+  if (point.train.speedup >= 1) return;
+  point.name = kAsWritten;
+  point.summary = "as written";
+  point.toml.insert(
+      0, "# Keep the pipeline's own file: this schedule gives the same picture, more slowly.\n");
+  point.source = std::move(source);
+  point.module = module;
+  point.train = as_written_beside(point.train);
+  point.train.seconds = results.as_written_seconds;
+  if (point.test) point.test = as_written_beside(*point.test);
+  results.frontier.insert(results.frontier.begin() + 1, std::move(point));
+  if (results.best) ++*results.best;
 }
 
 }  // namespace perforate::tuner

@@ -19,6 +19,7 @@ struct Finalist {
 
 // Indices of the exact finalist, which is the first, and of those that no other beats, by rising
 // error. Of points whose speeds differ by noise alone, the one with the least error stands for all.
+// Each after the first is faster than the pipeline as written.
 std::vector<int> frontier_of(const std::vector<Finalist>& finalists, const Noise& noise);
 
 // Fills in the frontier, the best point and the evaluations.
@@ -26,5 +27,8 @@ void compile_standings(Results& results, const std::vector<Finalist>& finalists,
                        const std::vector<Trial>& trials,
                        const std::vector<transforms::LoopChoices>& loops,
                        std::optional<double> max_error);
+
+// Puts the pipeline itself after the exact variant, if that is slower.
+void add_as_written(Results& results, std::string source, ModuleId module);
 
 }  // namespace perforate::tuner

@@ -1,6 +1,7 @@
 #include "tuner/tuning/workbench.hpp"
 
 #include <fmt/core.h>
+#include <tbb/info.h>
 
 #include <algorithm>
 #include <numeric>
@@ -17,8 +18,6 @@ namespace {
 
 // Shares of the budget.
 constexpr double kSearchableShare = 0.5;  // by then, a search is no longer worth waiting for
-constexpr double kBoundsShare = 0.04;
-constexpr double kAwkwardShare = 0.02;
 constexpr double kProfileShare = 0.02;
 constexpr double kLeastExhibitsShare = 0.02;
 constexpr double kMostExhibitsShare = 0.06;
@@ -41,6 +40,11 @@ Workbench::Workbench(BuildOptions how, const TuneOptions& tuning, double started
       worker(build.worker_program, scratch.path()) {}
 
 void Workbench::compile() {
+  if (const int cores = tbb::info::default_concurrency(); build.threads > cores)
+    warn(
+        fmt::format("--threads {} is more than the number of cores here ({}), so the timings will "
+                    "not hold on a machine that has them all",
+                    build.threads, cores));
   for (const LoopChoices& loop : compiler.loops())
     if (loop.unperforated)
       note(fmt::format("{}: note: \"{}\" skips nothing: {}", loop.unperforated->location.str(),
@@ -50,7 +54,7 @@ void Workbench::compile() {
                        loop.obstacle->text));
   show_progress(fmt::format("compiling {}", compiler.entry().name));
   groundwork = builder.build_groundwork(deadline, start + kSearchableShare * options.budget);
-  if (!groundwork.as_written || !groundwork.exact.module)
+  if (!groundwork.as_written || !groundwork.bounds_checked || !groundwork.exact.module)
     throw UserError(
         fmt::format("a --budget of {:g} s ran out while compiling the pipeline; try {:.0f}",
                     options.budget, std::max(30.0, 4 * options.budget)));
@@ -64,9 +68,7 @@ void Workbench::make_references(std::optional<Selection> selection) {
   const ModuleId exact = *groundwork.exact.module;
   // The first image is known to decode.
   const Picture first = load_picture(train.front().path);
-  if (groundwork.bounds_checked)
-    check_bounds(worker, *groundwork.bounds_checked, first.view(), train.front().path,
-                 std::min(deadline, now() + kBoundsShare * options.budget));
+  check_bounds(worker, *groundwork.bounds_checked, first.view(), train.front().path, deadline);
   set = prepare_training_set(
       worker, {as_written, exact, options.metric, options.budget, deadline, selection}, train);
   if (!set.is_repeatable())
@@ -75,9 +77,8 @@ void Workbench::make_references(std::optional<Selection> selection) {
                     "{:.3g}, and every "
                     "error will include as much",
                     set.unrepeatability));
-  awkward =
-      prepare_awkward_sizes(worker, {as_written, groundwork.bounds_checked, exact}, first.view(),
-                            options.metric, now() + kAwkwardShare * options.budget, deadline);
+  awkward = prepare_awkward_sizes(worker, {as_written, *groundwork.bounds_checked, exact},
+                                  first.view(), options.metric, deadline);
 
   rates = {set.as_written_seconds_per_pixel(), set.decoding_seconds_per_pixel,
            groundwork.exact.emit_seconds,      kCompileGrowth * groundwork.exact.compile_seconds,
