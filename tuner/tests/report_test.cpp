@@ -235,8 +235,10 @@ TEST(Drawing, ErrorMapsAverageToTheMetric) {
   const Picture picture = sample_picture(37, 23, 2);
   for (const MetricInfo& each : kMetrics) {
     const Picture prepared = prepare_reference(each.metric, sample_picture(37, 23, 1).view());
-    const Picture map = error_map(each.metric, prepared.view(), picture.view());
-    EXPECT_NEAR(ErrorSums(map.view()).within({0, 0, 37, 23}) / (37 * 23),
+    Picture map = error_map(each.metric, prepared.view(), picture.view());
+    const int power = each.metric == Metric::rmse ? 2 : 1;
+    for (int at = 0; at < 37 * 23; ++at) map.row(0, 0)[at] = std::pow(map.row(0, 0)[at], power);
+    EXPECT_NEAR(std::pow(ErrorSums(map.view()).within({0, 0, 37, 23}) / (37 * 23), 1.0 / power),
                 mean_error(each.metric, prepared.view(), picture.view()), 1e-3);
   }
 }
