@@ -25,9 +25,12 @@ add_library(perforate_frontend_clang OBJECT
   ast/branches.cpp ast/directives.cpp ast/guards.cpp ast/openmp.cpp ast/other_compiler.cpp
   ast/reach.cpp ast/words.cpp
   ast/build_flags.cpp ast/comments.cpp ast/compile_commands.cpp
-  ast/converter.cpp ast/effects.cpp ast/expressions.cpp ast/idioms.cpp ast/images.cpp
-  ast/inlining.cpp ast/language.cpp ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp
-  ast/source.cpp ast/statements.cpp)
+  ast/effects.cpp ast/idioms.cpp ast/images.cpp
+  ast/language.cpp ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp
+  ast/source.cpp ast/variables.cpp
+  lift/algorithms.cpp lift/calls.cpp lift/expressions.cpp lift/library.cpp lift/lifter.cpp
+  lift/loops.cpp lift/opaque.cpp lift/outer.cpp lift/places.cpp lift/statements.cpp
+  lift/storage.cpp lift/types.cpp)
 target_include_directories(perforate_frontend_clang PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(perforate_frontend_clang SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_compile_definitions(perforate_frontend_clang PRIVATE
@@ -36,7 +39,8 @@ target_compile_options(perforate_frontend_clang PRIVATE -O1)
 target_precompile_headers(perforate_frontend_clang PRIVATE ast/clang.hpp)
 
 add_library(perforate_frontend STATIC
-  dependence.cpp pipeline.cpp $<TARGET_OBJECTS:perforate_frontend_clang>)
+  dependence.cpp form/build.cpp form/queries.cpp pipeline.cpp sharing.cpp
+  $<TARGET_OBJECTS:perforate_frontend_clang>)
 target_include_directories(perforate_frontend PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(perforate_frontend PRIVATE ${CLANG_CPP_LIBRARY} LLVM)
 

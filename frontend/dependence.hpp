@@ -1,4 +1,5 @@
-// Whether a stage's pixels can be computed in any order, judged by how it indexes its images.
+// Whether a stage's pixels can be computed in any order, judged by how it indexes its images and
+// by what it does to variables that are declared above it.
 #pragma once
 
 #include <optional>
@@ -12,7 +13,8 @@ struct Dependence {
   std::optional<Reason> obstacle;
 };
 
-// Also marks the images that the stage writes as its targets.
-Dependence analyse_dependence(StageBody& stage, const Location& loop);
+// Also marks the images that the stage writes as its targets, and says how each outer variable is
+// shared.
+Dependence analyse_dependence(form::Stage& stage, const Location& loop);
 
 }  // namespace perforate::frontend

@@ -6,11 +6,18 @@ add_library(perforate_transforms STATIC
   choices.cpp compiler.cpp prepare.cpp
   schedule/legality.cpp schedule/methods.cpp schedule/reader.cpp schedule/text_file.cpp
   schedule/writer.cpp
-  passes/congruence.cpp passes/containers.cpp passes/continues.cpp passes/coverage.cpp
-  passes/indices.cpp passes/merge_taps.cpp passes/plain_values.cpp passes/reads.cpp
-  passes/relative_loops.cpp passes/storage.cpp passes/uniformity.cpp passes/weighted_sums.cpp
-  emit/lane_loop.cpp emit/plans.cpp emit/read_binder.cpp emit/set_up.cpp emit/stage.cpp
-  emit/strip_body.cpp emit/variant_file.cpp)
+  analysis/congruence.cpp analysis/costs.cpp analysis/coverage.cpp analysis/indices.cpp
+  analysis/linear.cpp analysis/plans.cpp analysis/ranges.cpp analysis/scene.cpp analysis/spans.cpp
+  analysis/storage.cpp analysis/varying.cpp
+  passes/bind_targets.cpp passes/blocks.cpp passes/call_vectors.cpp passes/cancel_coordinates.cpp passes/choose_arithmetic.cpp
+  passes/count_loops.cpp passes/find_interior.cpp passes/find_ranges.cpp passes/find_tables.cpp
+  passes/frame_stage.cpp passes/give_names.cpp passes/group_by_value.cpp
+  passes/make_loops_relative.cpp passes/make_masks.cpp passes/merge_taps.cpp passes/passes.cpp
+  passes/perforate_loops.cpp passes/place_reads.cpp passes/privatise.cpp passes/recognise_sums.cpp
+  passes/remove_dead_code.cpp passes/remove_jumps.cpp passes/rescale_sums.cpp
+  passes/sink_declarations.cpp passes/sums.cpp passes/tabulate.cpp passes/weigh.cpp
+  passes/work.cpp
+  emit/dump.cpp emit/printer.cpp emit/stage.cpp emit/variant_file.cpp)
 target_link_libraries(perforate_transforms
   PUBLIC perforate_frontend Perforate::runtime
   PRIVATE fmt::fmt tomlplusplus::tomlplusplus ${Z3_LIBRARY})

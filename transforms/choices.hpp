@@ -1,10 +1,10 @@
 // What each marked loop may take.
 #pragma once
 
-#include "transforms/passes/storage.hpp"
+#include "transforms/prepare.hpp"
 
 namespace perforate::transforms {
 
-std::vector<LoopChoices> find_choices(const Pipeline& pipeline, const Storage& storage);
+std::vector<LoopChoices> find_choices(const Prepared& prepared);
 
 }  // namespace perforate::transforms

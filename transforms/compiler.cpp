@@ -11,9 +11,9 @@
 
 namespace perforate::transforms {
 
-struct Compiler::State {
+struct Compiler::State : Prepared {
   explicit State(const frontend::ParseOptions& options)
-      : pipeline(prepare(options)), storage(pipeline), choices(find_choices(pipeline, storage)) {}
+      : Prepared(options), choices(find_choices(*this)) {}
 
   Variant emit(const Plans& plans, const EmitOptions& options, const std::string& preamble) const {
     Variant variant;
@@ -21,9 +21,16 @@ struct Compiler::State {
     for (int index = 0; index < static_cast<int>(pipeline.loops.size()); ++index) {
       const Loop& loop = pipeline.loops[index];
       if (loop.is_lowered()) {
-        edits.push_back({loop.statement, emit_stage({pipeline, storage, plans, options}, index,
-                                                    loop.bodies[0], variant.explanations)});
-      } else if (loop.range && (plans.skips(index) || plans.observes(index))) {
+        const std::optional<EmittedStage> stage =
+            emit_stage({pipeline, plans, options, &storage}, index);
+        if (!stage)
+          throw UserError(loop.location, "under this schedule, the instances of \"" + loop.name +
+                                             "\" need different code; leave it exact");
+        edits.push_back({loop.statement, stage->code});
+        std::ranges::copy(stage->found.explanations, std::back_inserter(variant.explanations));
+        variant.dump += stage->dump;
+      } else if (loop.range && !loop.is_written_out &&
+                 (plans.skips(index) || plans.observes(index))) {
         const auto [file, begin, end] = *loop.range;
         edits.push_back({*loop.range, plans.perforate(index, pipeline.files[file].text.substr(
                                                                  begin, end - begin))});
@@ -31,15 +38,13 @@ struct Compiler::State {
     }
     // The runtime comes first, ahead of the user's macros.
     variant.source = fmt::format(
-        "#include <perforate/lowered.hpp>\n{}\nnamespace {} = perforate::lowered;\n{}\n"
+        "#include <perforate/engine.hpp>\n{}\nnamespace {} = perforate::engine;\n{}\n"
         "PERFORATE_BEGIN_VARIANT\n\n{}\n\nPERFORATE_END_VARIANT\n",
-        options.threads > 1 ? "#include <perforate/lowered/parallel.hpp>\n" : "", pipeline.alias,
+        options.threads > 1 ? "#include <perforate/stage/parallel.hpp>\n" : "", pipeline.alias,
         preamble, apply_edits(pipeline, std::move(edits)));
     return variant;
   }
 
-  Pipeline pipeline;
-  Storage storage;
   std::vector<LoopChoices> choices;
 };
 
@@ -83,7 +88,7 @@ std::string Compiler::as_written() const { return self_contained(state_->pipelin
 
 std::string Compiler::emit_searchable(const EmitOptions& options) const {
   const std::string table = fmt::format(
-      "#include <perforate/lowered/observed.hpp>\n"
+      "#include <perforate/stage/observed.hpp>\n"
       "extern \"C\" {{\n__attribute__((visibility(\"default\"))) {}::Plan {}[{}];\n}}\n",
       state_->pipeline.alias, kPlanTable, loops().size());
   return state_->emit(Plans(state_->pipeline, Plans::Searchable()), options, table).source;

@@ -8,19 +8,15 @@
 
 #include "frontend/error.hpp"
 #include "frontend/options.hpp"
+#include "transforms/emit_options.hpp"
 #include "transforms/schedule/schedule.hpp"
 
 namespace perforate::transforms {
 
-struct EmitOptions {
-  int threads = 1;        // above 1, the variant needs oneTBB
-  bool proofs = true;     // congruence simplification
-  bool formatted = true;  // which takes most of the time
-};
-
 struct Variant {
   std::string source;
   std::vector<std::string> explanations;  // "file:line: ...", for --explain
+  std::string dump;                       // if it was asked for
 };
 
 // Every member throws UserError for bad input. None may run on two threads at once.

@@ -1,10 +1,18 @@
-// Parses a pipeline and does what no schedule affects: many ways of writing a body become one.
+// Parses a pipeline, and works out all that no schedule affects.
 #pragma once
 
-#include "transforms/model.hpp"
+#include "transforms/passes/work.hpp"
 
 namespace perforate::transforms {
 
-Pipeline prepare(const frontend::ParseOptions& options);
+struct Prepared {
+  explicit Prepared(const frontend::ParseOptions& options);
+  Prepared(const Prepared&) = delete;
+  Prepared& operator=(const Prepared&) = delete;
+
+  Pipeline pipeline;
+  std::vector<Findings> findings;  // by loop, with nothing skipped
+  Storage storage;
+};
 
 }  // namespace perforate::transforms

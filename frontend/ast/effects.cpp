@@ -23,19 +23,6 @@ bool is_arithmetic_builtin(const FunctionDecl* function) {
   return id != 0 && (builtins.isConst(id) || builtins.isConstWithoutErrnoAndExceptions(id));
 }
 
-// The library's inline code is trusted to touch only what it is handed.
-bool is_pure_library_function(const FunctionDecl* function) {
-  const auto* method = dyn_cast<CXXMethodDecl>(function);
-  if (method && name_of(method->getParent()) == "function") return false;
-  if (method && name_of(method->getParent()) == "random_device") return false;
-  const FunctionDecl* pattern = function->getTemplateInstantiationPattern();
-  return function->isDefined() || function->isDefaulted() || pattern || function->isNoReturn() ||
-         is_arithmetic_builtin(function) || function->hasAttr<ConstAttr>() ||
-         function->hasAttr<PureAttr>() ||
-         is_one_of(name_of(function), {"memcpy", "memset", "memmove", "frexp", "frexpf", "modf",
-                                       "modff", "__builtin_expect", "__builtin_assume"});
-}
-
 // Functions from numbers to numbers are defined for all of them; for the rest, ask what they are.
 bool library_call_may_trap(const Call& call) {
   if (call.is_extent() || call.callee->isTrivial()) return false;
@@ -102,6 +89,18 @@ bool belongs_to(const ValueDecl* variable, const FunctionDecl* function) {
 }
 
 }  // namespace
+
+bool is_pure_library_function(const FunctionDecl* function) {
+  const auto* method = dyn_cast<CXXMethodDecl>(function);
+  if (method && name_of(method->getParent()) == "function") return false;
+  if (method && name_of(method->getParent()) == "random_device") return false;
+  const FunctionDecl* pattern = function->getTemplateInstantiationPattern();
+  return function->isDefined() || function->isDefaulted() || pattern || function->isNoReturn() ||
+         is_arithmetic_builtin(function) || function->hasAttr<ConstAttr>() ||
+         function->hasAttr<PureAttr>() ||
+         is_one_of(name_of(function), {"memcpy", "memset", "memmove", "frexp", "frexpf", "modf",
+                                       "modff", "__builtin_expect", "__builtin_assume"});
+}
 
 Use EffectAnalysis::use_of(const Expr* expr) const {
   return use_of(expr, expr->isPRValue() && expr->getType()->isPointerType());
@@ -214,11 +213,11 @@ Use EffectAnalysis::use_in_call(const Expr* expr, const Expr* call_expr, bool as
       return gives_access ? std::max(Use::read, use_of(call_expr, call_expr->isPRValue()))
                           : Use::read;
   }
-  // These take writable iterators, and only read through them. Those of std::ranges are objects.
-  const ValueDecl* algorithm = call.object && !is_object ? named_variable(call.object) : nullptr;
+  // These take writable iterators, and only read through them.
+  const ValueDecl* algorithm = is_object ? nullptr : call.algorithm_object();
   if (call.callee && is_library(call.callee) &&
       is_one_of(
-          algorithm && is_library(algorithm) ? name_of(algorithm) : call.name(),
+          algorithm ? name_of(algorithm) : call.name(),
           {"accumulate", "reduce", "inner_product", "distance", "count", "lower_bound",
            "upper_bound", "min_element", "max_element", "begin", "end", "size", "get", "data"}))
     return gives_access ? std::max(Use::read, use_of(call_expr, call_expr->isPRValue()))

@@ -14,6 +14,9 @@ struct Effects {
   bool may_trap = false;
 };
 
+// The library's inline code is trusted to touch only what it is handed.
+bool is_pure_library_function(const clang::FunctionDecl* function);
+
 class EffectAnalysis {
  public:
   explicit EffectAnalysis(const Program& program) : program_(program) {}

@@ -45,6 +45,25 @@ bool widen(const APValue& value, std::pair<long long, long long>& bounds) {
   return known;
 }
 
+bool has_global_name(QualType type) {
+  if (const std::optional<ImageType> image = image_type(type)) return has_global_name(image->pixel);
+  return type->isBuiltinType() || is_packed_pixel(type);
+}
+
+void add_conditions(const TemplateParameterList& parameters, const TemplateArgumentList& arguments,
+                    const ASTContext& context, std::vector<std::string>& conditions) {
+  for (const auto& [parameter, argument] : llvm::zip(parameters, arguments.asArray())) {
+    const std::string name = parameter->isImplicit() ? "" : name_of(parameter);
+    if (name.empty()) continue;
+    if (argument.getKind() == TemplateArgument::Integral)
+      conditions.push_back("static_cast<long long>(" + name +
+                           ") == " + llvm::toString(argument.getAsIntegral(), 10));
+    if (argument.getKind() == TemplateArgument::Type && has_global_name(argument.getAsType()))
+      conditions.push_back("std::is_same_v<" + name + ", " +
+                           spelling_of(argument.getAsType(), context) + ">");
+  }
+}
+
 }  // namespace
 
 const VarDecl* cleared_scratch(const Program& program, const Stmt* stmt, const Stmt* block,
@@ -121,6 +140,57 @@ std::optional<std::pair<long long, long long>> bounds_of_table(const ValueDecl* 
   const APValue* value = variable->evaluateValue();
   std::pair<long long, long long> bounds;
   return value && widen(*value, bounds) ? std::optional(bounds) : std::nullopt;
+}
+
+const Expr* asserted(const Source& source, const Expr* expr) {
+  // It expands to `(static_cast<bool>(condition) ? void(0) : fail(...))`.
+  const auto* choice = dyn_cast<ConditionalOperator>(bare(expr));
+  const auto* cast = choice ? dyn_cast<CXXStaticCastExpr>(bare(choice->getCond())) : nullptr;
+  return cast && source.is_macro(source.tokens(expr), "assert") ? cast->getSubExprAsWritten()
+                                                                : nullptr;
+}
+
+bool is_repeatable(const Program& program, const EffectAnalysis& effects, const Expr* expr) {
+  bool is_pure = !expr->HasSideEffects(program.context, false);
+  walk(expr, [&](const Stmt* part) {
+    const Effects found = effects.effects_of(part);
+    is_pure = is_pure && !found.impure && found.outer_writes.empty();
+  });
+  return is_pure;
+}
+
+std::string instance_condition(const Program& program, const Stmt* stage) {
+  std::vector<std::string> conditions;
+  const std::map<std::string, const Decl*> visible = program.visible_at(stage);
+  for (const DeclContext* scope = program.function_of(stage); scope; scope = scope->getParent()) {
+    const auto* function = dyn_cast<FunctionDecl>(scope);
+    const FunctionDecl* pattern = function ? function->getTemplateInstantiationPattern() : nullptr;
+    if (!pattern) continue;
+    const FunctionTemplateDecl* generic = pattern->getDescribedFunctionTemplate();
+    if (generic && function->getTemplateSpecializationArgs())
+      add_conditions(*generic->getTemplateParameters(), *function->getTemplateSpecializationArgs(),
+                     program.context, conditions);
+    const auto* owner = dyn_cast<ClassTemplateSpecializationDecl>(function->getParent());
+    const auto* primary = dyn_cast<CXXRecordDecl>(pattern->getParent());
+    if (owner && primary && primary->getDescribedClassTemplate())
+      add_conditions(pattern->getNumTemplateParameterLists() > 0
+                         ? *pattern->getTemplateParameterList(0)
+                         : *primary->getDescribedClassTemplate()->getTemplateParameters(),
+                     owner->getTemplateArgs(), program.context, conditions);
+    // Parameters that are declared `auto`.
+    const bool has_autos =
+        generic && llvm::any_of(*generic->getTemplateParameters(), std::mem_fn(&Decl::isImplicit));
+    for (const ParmVarDecl* parameter : function->parameters()) {
+      const QualType type =
+          parameter->getType().getNonReferenceType().getCanonicalType().getUnqualifiedType();
+      const auto found = visible.find(name_of(parameter));
+      if (has_autos && has_global_name(type) && parameter->getIdentifier() &&
+          found != visible.end() && found->second == parameter)
+        conditions.push_back("std::is_same_v<std::remove_cvref_t<decltype(" + found->first +
+                             ")>, " + spelling_of(type, program.context) + ">");
+    }
+  }
+  return llvm::join(conditions, " && ");
 }
 
 }  // namespace perforate::frontend

@@ -1,7 +1,7 @@
 // Habits of C++ programmers that need a look beyond one statement.
 #pragma once
 
-#include "frontend/ast/program.hpp"
+#include "frontend/ast/effects.hpp"
 
 namespace perforate::frontend {
 
@@ -19,5 +19,15 @@ bool uses_thread_locals(const Program& program, const clang::Stmt* code);
 
 // The least and greatest of all integers in a table, if its initialiser is a constant.
 std::optional<std::pair<long long, long long>> bounds_of_table(const clang::ValueDecl* table);
+
+// The condition, if the expression is an assert.
+const clang::Expr* asserted(const Source& source, const clang::Expr* expr);
+
+// Whether evaluating the expression once more, or once less, changes nothing.
+bool is_repeatable(const Program& program, const EffectAnalysis& effects, const clang::Expr* expr);
+
+// A constant condition, as C++ at `stage`, that holds in this instance of the templates around it.
+// It leaves out the arguments that have no name there.
+std::string instance_condition(const Program& program, const clang::Stmt* stage);
 
 }  // namespace perforate::frontend

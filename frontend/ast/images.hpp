@@ -26,6 +26,9 @@ class ImageAnalysis {
   // Whether some pointer or reference to numbers may point into these images.
   bool lends_pixels(const Referents& images) const;
 
+  bool runs_only_within(const clang::Stmt* stmt, const std::vector<const clang::Stmt*>& stages,
+                        int depth = 0) const;
+
   // An index into objects().
   int number(const clang::VarDecl* owner);
   const clang::VarDecl* owner(int object) const { return numbered_[object]; }
@@ -48,8 +51,6 @@ class ImageAnalysis {
   bool is_lent(const clang::Expr* access) const;
   Role role_of(const clang::Expr* name) const;
   bool has_role(const Referents& images, Role role) const;
-  bool runs_only_within(const clang::Stmt* stmt, const std::vector<const clang::Stmt*>& stages,
-                        int depth = 0) const;
   std::optional<Edit> lazy_declaration(const clang::VarDecl* owner, const std::string& alias) const;
 
   const Program& program_;

@@ -88,6 +88,11 @@ bool is_packed_pixel(QualType type) {
   return name == "Grey8" || name == "Rgba8888" || name == "Rgb565" || name == "Rgb555";
 }
 
+bool is_range(QualType type) {
+  const CXXRecordDecl* record = record_of(type);
+  return record && in_runtime(record) && name_of(record) == "Range";
+}
+
 bool is_std(QualType type, llvm::StringRef name) {
   const CXXRecordDecl* record = record_of(type);
   return record && record->isInStdNamespace() && name_of(record) == name;
@@ -163,6 +168,11 @@ bool Call::is_extent() const {
          (method == "width" || method == "height" || method == "channels" || method == "extent");
 }
 
+const ValueDecl* Call::algorithm_object() const {
+  const ValueDecl* named = is_operator(OO_Call) && object ? named_variable(object) : nullptr;
+  return named && is_library(named) ? named : nullptr;
+}
+
 std::optional<Call> as_call(const Stmt* stmt) {
   Call call;
   if (const auto* construction = dyn_cast_or_null<CXXConstructExpr>(stmt)) {
@@ -194,9 +204,13 @@ std::optional<Each> as_each(const Expr* expr) {
     return each;
   }
   const std::string hint = call->name();
-  if (!call->object || (hint != "guide" && hint != "importance")) return std::nullopt;
+  if (!call->object || (hint != "guide" && hint != "importance" && hint != "within"))
+    return std::nullopt;
   std::optional<Each> each = as_each(call->object);
-  if (each) (hint == "guide" ? each->guide : each->importance) = call->arguments[0];
+  if (each && hint == "within")
+    each->within = cast<CallExpr>(bare(expr));
+  else if (each)
+    (hint == "guide" ? each->guide : each->importance) = call->arguments[0];
   return each;
 }
 

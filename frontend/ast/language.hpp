@@ -2,9 +2,12 @@
 #pragma once
 
 #include "frontend/ast/clang.hpp"
-#include "frontend/node.hpp"
+#include "frontend/form/node.hpp"
 
 namespace perforate::frontend {
+
+using form::Type;
+using form::Use;
 
 struct ImageType {
   clang::QualType pixel;
@@ -14,6 +17,7 @@ struct ImageType {
 std::optional<ImageType> image_type(clang::QualType type);
 bool is_image(const clang::Expr* expr);
 bool is_packed_pixel(clang::QualType type);
+bool is_range(clang::QualType type);
 bool is_std(clang::QualType type, llvm::StringRef name);
 
 // Whether a value of this type holds an image or leads to one, and whether by pointer or reference.
@@ -53,6 +57,8 @@ struct Call {
     return is_image_method() && (is_operator(clang::OO_Call) || name() == "clamped");
   }
   bool is_extent() const;
+  // The algorithms of std::ranges are objects.
+  const clang::ValueDecl* algorithm_object() const;
 };
 
 std::optional<Call> as_call(const clang::Stmt* stmt);
@@ -64,6 +70,7 @@ struct Each {
   const clang::Expr* image = nullptr;  // null for a kernel loop
   const clang::Expr* guide = nullptr;
   const clang::Expr* importance = nullptr;
+  const clang::CallExpr* within = nullptr;
   int axes = 0;
 };
 

@@ -1,6 +1,6 @@
 #include "frontend/ast/loops.hpp"
 
-#include "frontend/ast/converter.hpp"
+#include "frontend/lift/lift.hpp"
 
 namespace perforate::frontend {
 
@@ -35,7 +35,7 @@ class LoopFinder {
         source_(program.source),
         pipeline_(pipeline),
         effects_(program),
-        maths_(program, effects_, pipeline.alias),
+        maths_(program, effects_),
         images_(program, effects_, entry),
         reachable_(program.reachable(entry->getBody())) {
     reachable_.insert(entry);
@@ -45,12 +45,12 @@ class LoopFinder {
     collect();
     for (std::size_t index = 0; index < instances_.size(); ++index) describe_loop(index);
     for (std::size_t index = 0; index < instances_.size(); ++index) convert(index);
+    reserve_names();
     watch_aliases();
     find_parents();
     pipeline_.objects = images_.objects(registering_stages(), unregistered_, pipeline_.alias);
     for (std::size_t index = 0; index < instances_.size(); ++index) find_sole_consumer(index);
     for (std::size_t index = 0; index < instances_.size(); ++index) find_single_run(index);
-    vectorise_maths_in_helpers();
     tag_shared_functions();
   }
 
@@ -126,19 +126,69 @@ class LoopFinder {
     pipeline_.loops.push_back(std::move(loop));
   }
 
+  // Instances that no condition tells apart must come to one body.
+  std::vector<Lifted> lift_instances(const std::vector<Instance>& instances) {
+    const Analyses analyses{program_, effects_, maths_, images_, kernel_loops_};
+    std::vector<Lifted> lifted;
+    for (const Depth depth : {Depth::everything, Depth::without_given_functions, Depth::nothing}) {
+      lifted.clear();
+      bool agree = true;
+      for (const Instance& instance : instances) {
+        Lifted next = lift_stage(analyses, instance.loop, instance.each, depth);
+        for (const Lifted& earlier : lifted)
+          agree = agree && (earlier.body.instance != next.body.instance ||
+                            earlier.body.body.same_code(next.body.body));
+        lifted.push_back(std::move(next));
+      }
+      if (agree) break;
+    }
+    return lifted;
+  }
+
   void convert(std::size_t index) {
     Loop& loop = pipeline_.loops[index];
     if (loop.kind != LoopKind::stage || loop.obstacle) return;
-    const Analyses analyses{program_, effects_, maths_, images_, kernel_loops_, pipeline_.alias};
-    for (const Instance& instance : instances_[index]) {
-      Converter::Result result = Converter(analyses, instance.loop).convert_stage(instance.each);
+    for (Lifted& result : lift_instances(instances_[index])) {
       if (!loop.obstacle) loop.obstacle = result.obstacle;
       if (result.kind == LoopKind::scatter) loop.kind = LoopKind::scatter;
       loop.bodies.push_back(std::move(result.body));
+      called_.merge(result.called);
       llvm::append_range(unregistered_, result.unregistered);
+      for (const Edit& edit : result.edits)
+        if (llvm::none_of(pipeline_.edits, [&](const Edit& known) { return known == edit; }))
+          pipeline_.edits.push_back(edit);
     }
+    for (const form::Stage& body : loop.bodies)
+      for (const form::Variable& variable : body.variables)
+        if (variable.outlives_stage())
+          loop.unperforated =
+              Reason{loop.location, "what it leaves in '" + variable.name + "' needs every pixel"};
     if (loop.kind == LoopKind::scatter && !loop.range && !loop.obstacle)
       loop.obstacle = Reason{loop.location, "has its range inside a macro"};
+  }
+
+  void reserve_names() {
+    for (const auto& entry : program_.context.Idents)
+      if (entry.second->hadMacroDefinition()) pipeline_.reserved.insert(entry.first().str());
+    for (const std::vector<Instance>& instances : instances_) {
+      const DeclContext* scope = program_.function_of(instances[0].each.call);
+      for (; scope; scope = scope->getParent()) {
+        const auto* function = dyn_cast<FunctionDecl>(scope);
+        const FunctionDecl* pattern =
+            function ? function->getTemplateInstantiationPattern() : nullptr;
+        std::vector<const TemplateParameterList*> lists;
+        for (unsigned at = 0; pattern && at < pattern->getNumTemplateParameterLists(); ++at)
+          lists.push_back(pattern->getTemplateParameterList(at));
+        if (pattern) lists.push_back(pattern->getDescribedTemplateParams());
+        const auto* record = dyn_cast<CXXRecordDecl>(scope);
+        if (const CXXRecordDecl* primary =
+                record ? record->getTemplateInstantiationPattern() : nullptr)
+          lists.push_back(primary->getDescribedTemplateParams());
+        std::erase(lists, nullptr);
+        for (const TemplateParameterList* list : lists)
+          for (const NamedDecl* parameter : *list) pipeline_.reserved.insert(name_of(parameter));
+      }
+    }
   }
 
   void find_parents() {
@@ -150,6 +200,14 @@ class LoopFinder {
         if (loops[stage].kind != LoopKind::kernel && instances_[stage][0].loop &&
             program_.is_within(instances_[index][0].each.call, instances_[stage][0].loop))
           loop.parent = static_cast<int>(stage);
+      loop.is_written_out =
+          loop.parent < 0 &&
+          llvm::all_of(
+              instances_[index],
+              [&](const Instance& instance) {
+                return !called_.contains(program_.function_of(instance.each.call)) &&
+                       images_.runs_only_within(instance.each.call, registering_stages());
+              });
       const bool rewritten = loop.parent >= 0 && loops[loop.parent].is_lowered();
       if (!rewritten && !loop.range && !loop.obstacle)
         loop.obstacle = Reason{loop.location, "has its range inside a macro"};
@@ -177,9 +235,9 @@ class LoopFinder {
 
   // The stages that use the pixels of the one, lazy image that this stage writes.
   std::set<int> users_of_target(std::size_t index) const {
-    const std::vector<StageImage>& images = pipeline_.loops[index].bodies[0].images;
-    const auto target = std::ranges::find_if(images, &StageImage::is_target);
-    if (std::ranges::count_if(images, &StageImage::is_target) != 1 || !target->is_certain ||
+    const std::vector<form::StageImage>& images = pipeline_.loops[index].bodies[0].images;
+    const auto target = std::ranges::find_if(images, &form::StageImage::is_target);
+    if (std::ranges::count_if(images, &form::StageImage::is_target) != 1 || !target->is_certain ||
         pipeline_.objects[target->objects[0]].escape)
       return {};
     std::set<int> users;
@@ -191,7 +249,8 @@ class LoopFinder {
   bool is_inert(const Stmt* stmt) const {
     if (const int stage = stage_around(stmt); stage >= 0) {
       const std::set<int> users = users_of_target(stage);
-      return !users.empty() && *users.begin() == stage;
+      return !users.empty() && *users.begin() == stage &&
+             !pipeline_.loops[stage].bodies[0].leaves_variables();
     }
     bool inert = isa<DeclStmt, NullStmt>(stmt);
     walk(stmt, [&](const Stmt* part) {
@@ -206,16 +265,18 @@ class LoopFinder {
 
   void find_sole_consumer(std::size_t index) {
     if (!is_single_lowered(index)) return;
-    const StageBody& body = pipeline_.loops[index].bodies[0];
-    if (body.needs_own_thread || body.has_hidden_reads) return;
+    const form::Stage& body = pipeline_.loops[index].bodies[0];
+    if (body.needs_own_thread || body.has_hidden_reads || body.leaves_variables()) return;
     const std::set<int> users = users_of_target(index);
     if (users.size() != 2 || *users.begin() != static_cast<int>(index)) return;
     const Stmt* producer = instances_[index][0].loop;
     const Stmt* consumer = instances_[*users.rbegin()][0].loop;
     const auto* block = dyn_cast_or_null<CompoundStmt>(program_.parent(producer));
-    if (!block || program_.parent(consumer) != block) return;
+    if (!block || program_.parent(consumer) != block ||
+        pipeline_.loops[*users.rbegin()].bodies[0].leaves_variables())
+      return;
     // Declared elsewhere, the image could carry the producer past the end of its locals.
-    const int object = std::ranges::find_if(body.images, &StageImage::is_target)->objects[0];
+    const int object = std::ranges::find_if(body.images, &form::StageImage::is_target)->objects[0];
     if (program_.parent(program_.declaration_of(images_.owner(object))) != block) return;
     const auto* between = llvm::find(block->body(), producer) + 1;
     if (std::all_of(between, llvm::find(block->body(), consumer),
@@ -243,7 +304,7 @@ class LoopFinder {
   void find_single_run(std::size_t index) {
     if (!is_single_lowered(index)) return;
     Loop& loop = pipeline_.loops[index];
-    loop.runs_once = llvm::all_of(loop.bodies[0].images, [&](const StageImage& image) {
+    loop.runs_once = llvm::all_of(loop.bodies[0].images, [&](const form::StageImage& image) {
       return !image.is_target || llvm::all_of(image.objects, [&](int object) {
         const Stmt* declaration = program_.declaration_of(images_.owner(object));
         return pipeline_.objects[object].escape ||
@@ -257,7 +318,7 @@ class LoopFinder {
   void watch_aliases() {
     const auto has_hidden_reads = [](const Loop& loop) {
       return loop.is_lowered() &&
-             llvm::any_of(loop.bodies, std::mem_fn(&StageBody::has_hidden_reads));
+             llvm::any_of(loop.bodies, std::mem_fn(&form::Stage::has_hidden_reads));
     };
     if (llvm::none_of(pipeline_.loops, has_hidden_reads)) return;
     const std::string watch = claim_name("alias_watch", pipeline_.identifiers);
@@ -284,30 +345,6 @@ class LoopFinder {
                                      llvm::join(images, ", ") + ");"});
       pipeline_.watches_aliases = true;
     }
-  }
-
-  // A template's text is changed only if all its instances agree.
-  void vectorise_maths_in_helpers() {
-    std::set<const FunctionDecl*> helpers;
-    for (std::size_t index = 0; index < instances_.size(); ++index)
-      for (const Instance& instance : instances_[index])
-        if (pipeline_.loops[index].is_lowered())
-          helpers.merge(program_.reachable(instance.loop->getBody()));
-    std::map<int, std::pair<TokenRange, std::optional<std::string>>> callees;
-    for (const Stmt* stmt : program_.statements()) {
-      const auto* call = dyn_cast<CallExpr>(stmt);
-      if (!call) continue;
-      const FunctionDecl* function = program_.function_of(stmt);
-      const bool wanted = helpers.contains(function) && !function->isConstexprSpecified();
-      const std::optional<std::string> form = wanted ? maths_.vector_form(call) : std::nullopt;
-      const TokenRange callee = source_.tokens(call->getCallee());
-      const auto [entry, fresh] = callees.emplace(callee.begin, std::pair(callee, form));
-      if (!fresh && entry->second.second != form) entry->second.second.reset();
-    }
-    for (const auto& [position, callee] : callees)
-      if (callee.second)
-        if (const std::optional<FileRange> range = source_.file_range(callee.first))
-          pipeline_.edits.push_back({*range, *callee.second});
   }
 
   // Other files may hold the same inline function as written, and the linker would keep just one.
@@ -347,6 +384,7 @@ class LoopFinder {
   std::set<const FunctionDecl*> reachable_;
   std::vector<std::vector<Instance>> instances_;  // by loop
   std::map<const Expr*, int> kernel_loops_;
+  std::set<const FunctionDecl*> called_;  // by stages, without being written out
   std::vector<const Expr*> unregistered_;
 };
 

@@ -1,6 +1,7 @@
 #include "frontend/ast/maths.hpp"
 
 #include <cmath>
+#include <cstring>
 
 namespace perforate::frontend {
 
@@ -10,9 +11,12 @@ namespace {
 
 using Names = std::set<std::string>;
 
-const Names kExact = {"sqrt", "floor", "ceil", "trunc", "round", "lround", "fmin", "fmax"};
-const Names kApproximate = {"exp",   "exp2", "log", "log2", "log10", "pow",  "cbrt",
-                            "hypot", "sin",  "cos", "tan",  "tanh",  "atan", "atan2"};
+// These keep a value's sign, and whether it is zero. The vector forms do so to the letter.
+const Names kKeepingSign = {"sqrt", "abs", "fabs", "cbrt", "tanh", "atan", "sinh", "asin", "erf"};
+const Names kNonNegative = {"exp", "exp2", "sqrt", "abs", "fabs", "hypot", "cosh"};
+const Names kSearching = {"min_element", "max_element", "minmax_element",
+                          "lower_bound", "upper_bound", "find",
+                          "find_if",     "count",       "count_if"};
 const Names kStepping = {"floor", "ceil",   "trunc", "round",     "lround", "llround",  "rint",
                          "lrint", "llrint", "fmod",  "nearbyint", "modf",   "remainder"};
 
@@ -59,6 +63,15 @@ double evaluate(const Expr* expr, const ValueDecl* variable, double at, const AS
                                                            : 0.5);
 }
 
+// A number that is a function's own, and that only its name leads to.
+const VarDecl* plain_local(const Expr* expr) {
+  const auto* variable = dyn_cast_or_null<VarDecl>(named_variable(expr));
+  return variable && variable->isLocalVarDecl() && variable->getType()->isArithmeticType() &&
+                 !variable->isCXXForRangeDecl()
+             ? variable
+             : nullptr;
+}
+
 const Expr* returned(const Stmt* stmt) {
   if (const auto* block = dyn_cast_or_null<CompoundStmt>(stmt); block && block->size() == 1)
     stmt = block->body_front();
@@ -68,39 +81,43 @@ const Expr* returned(const Stmt* stmt) {
 
 }  // namespace
 
-MathsAnalysis::MathsAnalysis(const Program& program, const EffectAnalysis& effects,
-                             std::string alias)
-    : program_(program), effects_(effects), alias_(std::move(alias)) {
+MathsAnalysis::MathsAnalysis(const Program& program, const EffectAnalysis& effects)
+    : program_(program), effects_(effects) {
   for (const Stmt* stmt : program.statements()) find_decisions(stmt);
 }
 
 void MathsAnalysis::find_decisions(const Stmt* stmt) {
   if (const auto* cast = dyn_cast<CastExpr>(stmt))
     if (cast->getCastKind() == CK_FloatingToIntegral) mark_value(cast->getSubExpr());
+  if (const auto* cast = dyn_cast<CastExpr>(stmt))
+    if (cast->getCastKind() == CK_FloatingToBoolean) mark_sign(cast->getSubExpr());
   if (const auto* binary = dyn_cast<BinaryOperator>(stmt)) {
+    const auto is_zero = [&](const Expr* side) { return constant(side, program_.context) == 0.0; };
+    if (binary->isComparisonOp() && is_zero(binary->getRHS())) return mark_sign(binary->getLHS());
+    if (binary->isComparisonOp() && is_zero(binary->getLHS())) return mark_sign(binary->getRHS());
     const bool decides = binary->isComparisonOp() ? !is_continuous(binary)
                                                   : binary->isCompoundAssignmentOp() &&
                                                         binary->getType()->isIntegerType();
     if (decides) llvm::for_each(binary->children(), [&](const Stmt* side) { mark_value(side); });
   }
   const std::optional<Call> call = as_call(stmt);
-  if (!call || !call->callee || !is_library(call->callee)) return;
+  if (!call || (call->callee && !is_library(call->callee))) return;
   // The library's own code is not searched, so whatever it makes integers of counts.
   const QualType result = cast<Expr>(stmt)->getType();
   const bool quantises =
       result->isIntegerType() || is_packed_pixel(result) || call->is_runtime("to_interleaved");
-  if (maths_name(call, kStepping) || (quantises && !as_each(cast<Expr>(stmt))))
+  if (!call->callee || maths_name(call, kStepping) || maths_name(call, kSearching) ||
+      maths_name(call, {"copysign"}) || (quantises && !as_each(cast<Expr>(stmt))))
     for (const Expr* argument : call->arguments) mark_value(argument);
 }
 
-// A guard against zero, or the joint of a piecewise curve whose pieces meet, as sRGB's do.
+// The joint of a piecewise curve whose pieces meet, as sRGB's do.
 bool MathsAnalysis::is_continuous(const BinaryOperator* comparison) const {
   const ASTContext& context = program_.context;
   const Expr* subject = comparison->getLHS();
   std::optional<double> threshold = constant(comparison->getRHS(), context);
   if (!threshold) threshold = constant(std::exchange(subject, comparison->getRHS()), context);
   if (!threshold) return false;
-  if (std::abs(*threshold) <= 1e-4) return true;
 
   const Stmt* parent = program_.written_parent(comparison).first;
   const Expr* pieces[2] = {};
@@ -126,6 +143,9 @@ void MathsAnalysis::mark_value(const Stmt* stmt) {
   if (!expr || expr->getType()->isIntegerType() || !decisive_values_.insert(expr).second) return;
   if (const ValueDecl* variable = named_variable(expr)) mark(variable);
   if (const auto* member = dyn_cast<MemberExpr>(expr)) mark(member->getMemberDecl());
+  // A lambda or a function that is handed on may give the value.
+  for (const FunctionDecl* function : call_operators(expr->getType()))
+    if (const FunctionDecl* definition = user_definition(function)) mark(definition);
   if (const std::optional<Call> call = as_call(expr)) {
     if (const FunctionDecl* definition = user_definition(call->callee)) {
       mark(definition);
@@ -170,26 +190,93 @@ void MathsAnalysis::mark(const Decl* decl) {
     mark_value(as_call(call)->arguments[parameter->getFunctionScopeIndex()]);
 }
 
-bool MathsAnalysis::must_stay_scalar(const Stmt* stmt) const {
-  return maths_name(as_call(stmt), kApproximate) && decisive_values_.contains(stmt);
+// Whether no value of the expression is below zero, whatever the pixels.
+bool MathsAnalysis::is_non_negative(const Expr* expr, std::set<const Decl*>& assumed) const {
+  if (const std::optional<double> value = constant(expr, program_.context)) return *value >= 0;
+  if (expr->IgnoreParenImpCasts()->getType()->isUnsignedIntegerType()) return true;
+  expr = bare(expr);
+  const auto holds = [&](const Expr* part) { return is_non_negative(part, assumed); };
+  if (const auto* cast = dyn_cast<CastExpr>(expr)) return holds(cast->getSubExpr());
+  if (const auto* choice = dyn_cast<ConditionalOperator>(expr))
+    return holds(choice->getTrueExpr()) && holds(choice->getFalseExpr());
+  if (const auto* binary = dyn_cast<BinaryOperator>(expr))
+    return (binary->getOpcode() == BO_Add || binary->isMultiplicativeOp()) &&
+           holds(binary->getLHS()) && holds(binary->getRHS());
+  if (maths_name(as_call(expr), kNonNegative)) return true;
+  const VarDecl* variable = plain_local(expr);
+  if (!variable || !assumed.insert(variable).second) return variable != nullptr;
+  const std::optional<std::vector<const Expr*>> sources =
+      sources_of(variable, {BO_Assign, BO_AddAssign, BO_MulAssign, BO_DivAssign});
+  return sources && llvm::all_of(*sources, holds);
 }
 
-std::optional<std::string> MathsAnalysis::vector_form(const Stmt* stmt) const {
-  const std::optional<Call> call = as_call(stmt);
-  std::optional<std::string> name = maths_name(call, kExact);
-  if (!name && !decisive_values_.contains(stmt)) name = maths_name(call, kApproximate);
-  if (!name || call->arguments.size() > 2 || (name == "hypot" && call->arguments.size() != 2))
-    return std::nullopt;
-  const ASTContext& context = program_.context;
-  const Expr* typed = name == "lround" ? call->arguments[0] : cast<Expr>(stmt);
-  const Type type = describe(typed->getType(), context);
-  if (type.spelling != "float" && type.spelling != "double") return std::nullopt;
-  const bool as_given = llvm::all_of(call->arguments, [&](const Expr* argument) {
-    return describe(bare(argument)->getType(), context).spelling == type.spelling;
-  });
-  if (name == "lround") return as_given ? std::optional(alias_ + "::lround") : std::nullopt;
-  const std::string function = alias_ + "::math::" + *name;
-  return as_given ? function : alias_ + "::call<" + type.spelling + ", " + function + ">";
+// The initialiser, and the right side of each assignment; nothing if it is changed in another way.
+std::optional<std::vector<const Expr*>> MathsAnalysis::sources_of(
+    const VarDecl* variable, std::initializer_list<BinaryOperatorKind> assignments) const {
+  std::vector<const Expr*> sources;
+  if (variable->hasInit()) sources.push_back(variable->getInit());
+  for (const DeclRefExpr* use : program_.references(variable)) {
+    if (!mutates(effects_.use_of(use))) continue;
+    const auto* assignment = dyn_cast_or_null<BinaryOperator>(program_.written_parent(use).first);
+    if (!assignment || !llvm::is_contained(assignments, assignment->getOpcode()))
+      return std::nullopt;
+    sources.push_back(assignment->getRHS());
+  }
+  return sources;
+}
+
+// Only the value's sign matters, and whether it is zero. Errors of a few ulp change neither in a
+// product, or in a sum that cannot cancel; in a difference they do.
+void MathsAnalysis::mark_sign(const Expr* given) {
+  const Expr* expr = bare(given);
+  if (expr->getType()->isIntegerType() || !signed_values_.insert(expr).second) return;
+  const auto cannot_cancel = [&] {
+    std::set<const Decl*> assumed;
+    return is_non_negative(expr, assumed);
+  };
+  const auto* binary = dyn_cast<BinaryOperator>(expr);
+  const auto* unary = dyn_cast<UnaryOperator>(expr);
+  const std::optional<Call> call = as_call(expr);
+  std::optional<std::vector<const Expr*>> parts;
+  if (binary &&
+      (binary->isMultiplicativeOp() || (binary->getOpcode() == BO_Add && cannot_cancel())))
+    parts = {binary->getLHS(), binary->getRHS()};
+  else if (unary && unary->getOpcode() == UO_Minus)
+    parts = {unary->getSubExpr()};
+  else if (const auto* cast = dyn_cast<CastExpr>(expr))
+    parts = {cast->getSubExpr()};
+  else if (maths_name(call, kKeepingSign) || maths_name(call, {"hypot"}))
+    parts = call->arguments;
+  else if (maths_name(call, {"exp", "exp2"}))
+    return mark_value(call->arguments[0]);
+  else if (const VarDecl* variable = plain_local(expr))
+    parts = cannot_cancel()
+                ? sources_of(variable, {BO_Assign, BO_AddAssign, BO_MulAssign, BO_DivAssign})
+                : sources_of(variable, {BO_Assign, BO_MulAssign, BO_DivAssign});
+  if (!parts) return mark_value(expr);
+  for (const Expr* part : *parts) mark_sign(part);
+}
+
+std::optional<MathsFunction> find_maths_function(std::string name, std::size_t arguments) {
+  static const std::pair<const char*, MathsFunction> kGroups[] = {
+      {"sqrt floor ceil trunc round rint nearbyint", {"", 1, true, false}},
+      {"fmin fmax fmod copysign fdim", {"", 2, true, false}},
+      {"fma", {"", 3, true, false}},
+      {"isnan isinf isfinite signbit", {"", 1, true, true}},
+      {"exp exp2 expm1 log log2 log10 log1p cbrt sin cos tan asin acos atan sinh cosh tanh erf",
+       {"", 1, false, false}},
+      {"pow hypot atan2", {"", 2, false, false}}};
+  for (const char* prefix : {"ll", "l"})
+    if (name.starts_with(prefix + std::string("r"))) name.erase(0, std::strlen(prefix));
+  for (const auto& [names, traits] : kGroups) {
+    for (const llvm::StringRef known : llvm::split(names, ' ')) {
+      if (arguments != traits.arguments || (name != known && name != known.str() + "f")) continue;
+      MathsFunction found = traits;
+      found.name = known.str();
+      return found;
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace perforate::frontend

@@ -98,13 +98,14 @@ Pipeline analyse(const Program& program, const ParseOptions& options) {
   pipeline.entry = describe_entry(program, entry);
   pipeline.files = source.files();
   pipeline.identifiers = source.identifiers();
-  pipeline.alias = claim_name("pfl", pipeline.identifiers);
+  pipeline.alias = claim_name("pfe", pipeline.identifiers);
   add_loops(program, entry, pipeline);
   if (llvm::all_of(pipeline.loops, [](const Loop& loop) { return loop.kind == LoopKind::kernel; }))
     throw UserError(pipeline.entry.location,
                     "'" + pipeline.entry.name +
                         "' has no stage; mark a loop over an image, as in: "
-                        "for (auto [x, y] : pf::each(out, \"name\"))");
+                        "for (auto [x, y] : pf::each(out, \"name\")); to leave out a border, add "
+                        ".within(xs, ys) to that each");
   return pipeline;
 }
 

@@ -4,8 +4,6 @@ namespace perforate::frontend {
 
 using namespace clang;
 
-namespace {
-
 std::vector<const Stmt*> children_of(const Stmt* stmt) {
   std::vector<const Stmt*> children;
   if (const auto* lambda = dyn_cast<LambdaExpr>(stmt)) {
@@ -25,8 +23,6 @@ std::vector<const Stmt*> children_of(const Stmt* stmt) {
   std::erase(children, nullptr);
   return children;
 }
-
-}  // namespace
 
 void walk(const Stmt* root, llvm::function_ref<void(const Stmt*)> visit) {
   visit(root);

@@ -7,6 +7,9 @@
 
 namespace perforate::frontend {
 
+// Those that are written, or stand for a default argument.
+std::vector<const clang::Stmt*> children_of(const clang::Stmt* stmt);
+
 // Calls visit(stmt) for `root` and all below it. A lambda's body is a function of its own.
 void walk(const clang::Stmt* root, llvm::function_ref<void(const clang::Stmt*)> visit);
 

@@ -224,7 +224,7 @@ std::string format(const std::string& source) {
   style.ReflowComments = false;
   style.BreakStringLiterals = false;
   style.LineEnding = clang::format::FormatStyle::LE_LF;
-  style.StatementMacros = {"PERFORATE_VECTORISE", "PERFORATE_KEEP_LOOP"};
+  style.StatementMacros = {"PERFORATE_UNROLL"};
   const tooling::Range everything(0, source.size());
   llvm::Expected<std::string> formatted =
       tooling::applyAllReplacements(source, clang::format::reformat(style, source, everything));

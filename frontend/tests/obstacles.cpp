@@ -27,8 +27,7 @@ namespace {
 int calls = 0;
 
 float counted(float value) {
-  ++calls;  // exact: calls code that changes 'calls'
-  return value;
+  return value * float(++calls);  // exact: carries 'calls'
 }
 
 struct Ticket {
@@ -53,7 +52,7 @@ void add_to(float& total, float value) { total += value; }
 
 float row_sum(const Picture& image, int y) {
   float sum = 0;
-  for (int x = 0; x < image.width(); ++x) sum += image(x, y, 0);
+  for (int x = 0; x < image.width(); ++x) sum += image(x, y, 0);  // exact: at another pixel
   return sum;
 }
 
@@ -67,7 +66,7 @@ struct Curve {
 };
 
 struct Cache {
-  float at(float value) const { return last = value + last; }
+  float at(float value) const { return last = value + last; }  // exact: carries 'cache'
   mutable float last = 0;
 };
 
@@ -105,10 +104,10 @@ void own_image(const Picture& in, Picture& out) {
   STAGE("lambda") out(x, y, 0) = left(x, y);
   STAGE("pointer") out(x, y, 0) = first[0];  // exact: through 'first'
   const std::vector<const float*> rows{first};
-  STAGE("row pointers") out(x, y, 0) = rows[0][x];         // exact: through 'rows'
-  STAGE("read by helper") out(x, y, 0) = row_sum(out, y);  // exact: may read other pixels
-  STAGE("written by helper") fill_row(out, x + y);         // exact: may change any of its pixels
-  STAGE("address")(&out(x, y, 0))[1] = 0;                  // exact: may change any of its pixels
+  STAGE("row pointers") out(x, y, 0) = rows[0][x];  // exact: through 'rows'
+  STAGE("read by helper") out(x, y, 0) = row_sum(out, y);
+  STAGE("written by helper") fill_row(out, x + y);  // exact: inside a macro
+  STAGE("address")(&out(x, y, 0))[1] = 0;           // exact: may change any of its pixels
   STAGE("diffusion") {
     out(x + 1, y, 0) += out(x, y, 0);  // exact: which it also writes at other pixels
   }
@@ -129,13 +128,13 @@ void state(const Picture& in, Picture& out) {
   std::vector<float> cleared_late;
   auto next = [count = 0]() mutable { return ++count; };  // exact: changes 'count'
   STAGE("sum") out(x, y, 0) = total += in(x, y, 0);       // exact: carries 'total'
-  STAGE("by reference") add_to(total, out(x, y, 0) = 1);  // exact: carries 'total'
-  STAGE("by pointer") out(x, y, 0) = ++*pointer;          // exact: carries 'pointer'
-  STAGE("element") out(x, y, 0) = all[x % 9]++;           // exact: carries 'all'
-  STAGE("span") out(x, y, 0) = view[x % 9]++;             // exact: carries 'view'
-  STAGE("pushed") all.push_back(out(x, y, 0) = 1);        // exact: carries 'all'
-  STAGE("random") out(x, y, 0) = float(random());         // exact: carries 'random'
-  STAGE("mutable") out(x, y, 0) = cache.at(1);            // exact: carries 'cache'
+  STAGE("by reference") add_to(total, out(x, y, 0) = 1);
+  STAGE("by pointer") out(x, y, 0) = ++*pointer;    // exact: carries 'pointer'
+  STAGE("element") out(x, y, 0) = all[x % 9]++;     // exact: carries 'all'
+  STAGE("span") out(x, y, 0) = view[x % 9]++;       // exact: carries 'view'
+  STAGE("pushed") all.push_back(out(x, y, 0) = 1);  // exact: carries 'all'
+  STAGE("random") out(x, y, 0) = float(random());   // exact: carries 'random'
+  STAGE("mutable") out(x, y, 0) = cache.at(1);
   STAGE("closure") out(x, y, 0) = float(next());
   STAGE("global") out(x, y, 0) = counted(1);
   STAGE("static in a helper") out(x, y, 0) = remembered(1);
@@ -178,7 +177,7 @@ void control(const Picture& in, Picture& out) {
   }
   STAGE("throw") {
     out(x, y, 0) = in(x, y, 0);
-    if (out(x, y, 0) > 1) throw 1;  // exact: throws
+    if (out(x, y, 0) > 1) throw 1;
   }
   STAGE("goto") {
     out(x, y, 0) = in(x, y, 0);

@@ -9,7 +9,7 @@
 namespace perforate::differential {
 
 // Whether stages may be given `.within`.
-inline constexpr bool kWritesWithin = false;
+inline constexpr bool kWritesWithin = true;
 
 // What must hold under any schedule, beyond the variants agreeing with each other.
 enum class Promise {

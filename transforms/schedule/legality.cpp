@@ -96,12 +96,13 @@ std::optional<std::string> option_refusal(const LoopChoices& loop, const Plan& p
            "copy "
            "the rest from (.guide, or an image of the same dimension that it reads)";
   if (plan.prefilter && !loop.prefilter)
-    return "cannot take prefilter, which needs a kernel loop, written inside a stage, whose taps "
+    return "cannot take prefilter, which needs a kernel loop that only stages run, whose taps "
            "read a two-dimensional image of numbers";
   for (int axis = 0; plan.prefilter && axis < loop.axes; ++axis)
     if (plan.step(axis) % 2 != 0) return "cannot take prefilter without a grid of even spacing";
   if (plan.rescale && !loop.rescale)
-    return "cannot take rescale, which needs a kernel loop, written inside a stage, that only sums "
+    return "cannot take rescale, which needs a kernel loop that only stages run, and that only "
+           "sums "
            "pixels with fixed weights";
   if (plan.arithmetic != Arithmetic::exact && loop.kind == LoopKind::kernel)
     return "cannot take arithmetic, which is a key of the stage that a kernel loop runs in";

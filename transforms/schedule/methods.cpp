@@ -9,6 +9,7 @@ constexpr Spaces kEverySpace = {.paper = true, .grid = true, .loop = true};
 constexpr Sampler dropping(Sample id, std::string_view name, std::string_view sentence) {
   return {.id = id,
           .name = name,
+          .scatters = id == Sample::random,
           .spaces = {.paper = true, .loop = true},
           .odds_on_stages = 0.15,
           .odds_elsewhere = 1,
@@ -41,6 +42,7 @@ constexpr Sampler kSamplers[] = {
     {.id = Sample::importance,
      .name = "importance",
      .needs = {.stage = true, .numbers = true},
+     .scatters = true,
      .takes_dither = true,
      .follows_picture = true,
      .uses_guide = true,

@@ -64,6 +64,7 @@ struct Sampler {
   std::string_view name;
   Needs needs = {};
   Lattice lattice = Lattice::none;
+  bool scatters = false;  // none of its samples lie at regular distances in a row
   bool takes_dither = false;
   bool follows_picture = false;  // its samples depend on the pixels
   bool uses_guide = false;

@@ -3,8 +3,6 @@
 
 #include "frontend/tests/notes.hpp"
 #include "transforms/compiler.hpp"
-#include "transforms/passes/reads.hpp"
-#include "transforms/passes/uniformity.hpp"
 #include "transforms/prepare.hpp"
 
 namespace perforate::transforms {
@@ -23,24 +21,23 @@ frontend::ParseOptions pipeline_named(const std::string& name) {
 class Analysis : public ::testing::TestWithParam<std::string> {};
 
 TEST_P(Analysis, OrdinaryBodiesAreVectorisedAndOrdinaryTapsUseWindows) {
-  const Pipeline pipeline = prepare(pipeline_named(GetParam()));
-  const Plans plans(pipeline);
+  const Prepared prepared(pipeline_named(GetParam()));
+  const Pipeline& pipeline = prepared.pipeline;
   std::vector<Note> found;
-  for (const Loop& loop : pipeline.loops) {
+  for (std::size_t index = 0; index < pipeline.loops.size(); ++index) {
+    const Loop& loop = pipeline.loops[index];
     if (loop.obstacle) found.push_back({loop.obstacle->location, "exact", loop.obstacle->text});
     if (loop.kind == LoopKind::scatter) found.push_back({loop.location, "scatter", ""});
-    if (!loop.is_lowered()) continue;
-    const StageBody& stage = loop.bodies[0];
-    if (const std::optional<Reason> why = Uniformity(stage).scalar_reason())
-      found.push_back({why->location, "scalar", why->text});
-    for (const Read& read : find_reads(stage, Indices(stage, plans)))
-      if (!read.fits_window()) found.push_back({read.access->location, "gather", ""});
-    for (const Node* image : handed_images(stage)) found.push_back({image->location, "handed", ""});
+    for (const Slowness& slow : prepared.findings[index].slow_parts) {
+      EXPECT_FALSE(slow.remedy.empty()) << slow.text;
+      const char* kinds[] = {"gather", "scalar", "loses"};
+      found.push_back({slow.location, kinds[static_cast<int>(slow.kind)], slow.text});
+    }
   }
   std::vector<Note> expected;
   for (const frontend::SourceFile& file : pipeline.files)
     for (const Note& note :
-         testing::notes_in(file.path, {"exact", "scatter", "scalar", "gather", "handed"}))
+         testing::notes_in(file.path, {"exact", "scatter", "scalar", "gather", "loses"}))
       expected.push_back(note);
   testing::expect_notes(found, expected);
 }

@@ -102,7 +102,7 @@ TEST_F(Schedules, RefusalsNameTheLineAndTheWayOut) {
       {"[stage.line_taps]\n" + grid + "reconstruct = 'nearest'", 4, "a kernel loop is not"},
       {"[stage.line_taps]\nsample = 'adaptive'", 2, "it may take: none, grid, head, tail, random"},
       {"[stage.line_taps]\nsample = 'grid'\nspacing = 3\nprefilter = true", 4, "even spacing"},
-      {"[stage.helper_taps]\n" + grid + "rescale = true", 4, "written inside a stage"},
+      {"[stage.mirrored]\n" + grid + "rescale = true", 4, "only sums pixels"},
       {copy + "arithmetic = 'half'", 2, "The choices are: exact, single, fast"},
       {"[stage.line_taps]\narithmetic = 'fast'", 2, "a key of the stage"},
       {"[stage.summed]\n" + grid, 2, "must compute every pixel: at p.cpp:5 it adds to 'total'"},

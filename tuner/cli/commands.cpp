@@ -75,8 +75,9 @@ void refuse_to_overwrite(const fs::path& output, const std::vector<fs::path>& in
 }
 
 transforms::Variant variant_for(const transforms::Compiler& compiler, const BuildOptions& build,
-                                const fs::path& schedule) {
+                                const fs::path& schedule, bool dump = false) {
   transforms::EmitOptions options;
+  options.dump = dump;
   options.threads = build.threads;
   if (schedule.empty()) return compiler.emit(Schedule(compiler.loops().size()), options);
   return compiler.emit(transforms::read_schedule(schedule, compiler.loops()), options);
@@ -94,7 +95,7 @@ void show_stages(const BuildOptions& build) {
 }
 
 void emit_variant(const BuildOptions& build, const fs::path& schedule, const fs::path& output,
-                  const fs::path& depfile, bool explain) {
+                  const fs::path& depfile, bool explain, bool dump) {
   frontend::ParseOptions parse = build.parse;
   // Clang writes the rule as it parses. It goes to its place only once all else has gone well.
   std::optional<ScratchFolder> scratch;
@@ -111,9 +112,10 @@ void emit_variant(const BuildOptions& build, const fs::path& schedule, const fs:
     refuse_to_overwrite(written, compiler.source_files());
     refuse_to_overwrite(written, {schedule});
   }
-  const transforms::Variant variant = variant_for(compiler, build, schedule);
+  const transforms::Variant variant = variant_for(compiler, build, schedule, dump);
   if (scratch) replace_file(depfile, read_file(scratch->path() / "rule"));
   replace_file(output, variant.source);
+  fmt::print("{}", variant.dump);
   if (explain)
     for (const std::string& line : variant.explanations) fmt::print("{}\n", line);
 }

@@ -12,7 +12,7 @@ void show_stages(const BuildOptions& build);
 // An empty `schedule` means the exact variant. `depfile` may be empty too.
 void emit_variant(const BuildOptions& build, const std::filesystem::path& schedule,
                   const std::filesystem::path& output, const std::filesystem::path& depfile,
-                  bool explain);
+                  bool explain, bool dump);
 
 // An empty `schedule` means the pipeline as written.
 void run_pipeline(const BuildOptions& build, const std::filesystem::path& schedule,

@@ -210,12 +210,13 @@ class CommandLine {
 
   void add_emit() {
     CLI::App& command = add_command("emit", "Write the variant for a schedule", [this] {
-      emit_variant(build_, schedule_, output_, depfile_, explain_);
+      emit_variant(build_, schedule_, output_, depfile_, explain_, dump_);
     });
     add_path(command, "--schedule", schedule_, "FILE",
              "A schedule; without one, the exact variant");
     add_path(command, "-o,--output", output_, "FILE", "The C++ file to write")->required();
     add_path(command, "--depfile", depfile_, "FILE", "Also list its inputs, for Make or Ninja");
+    command.add_flag("--dump", dump_, "Print each stage's vector form after each pass");
     command.add_flag("--explain", explain_, "Print how each read was rewritten");
     add_only_given_flags(command);
     add_threads(command);
@@ -272,6 +273,7 @@ class CommandLine {
   bool only_given_flags_ = false;
   bool loads_modules_ = false;
   bool explain_ = false;
+  bool dump_ = false;
   bool json_ = false;
   int most_ops_ = 0;
 };

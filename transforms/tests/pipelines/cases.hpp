@@ -1,8 +1,9 @@
 // What the test pipelines share. Each has many small filters behind one entry, so that one
 // compilation serves them all: the entry runs filter number `which` and gives its name.
 //
-// Every stage must be vectorised and every read go through a window, unless a comment on the line
-// that is to blame says "exact:", "scalar:", "scatter", "gather" or "handed" (to other code).
+// Every stage must be vectorised and every read be one load, unless a comment on the line
+// that is to blame says "exact:", "scalar:", "scatter", "gather" or "loses" (and so runs as
+// written).
 #pragma once
 
 #include <algorithm>

@@ -65,7 +65,7 @@ void helpers(const Picture& in, Picture& out) {
   for (auto [x, y] : each(edges, "written_out"))
     edges(x, y, 0) = gradient(in, x, y) + gradient(in, x, y, 2);
   for (auto [x, y] : each(out, "called"))
-    out(x, y, 0) = mean_around(edges, x, y) + defined_later(edges, x, y);  // handed
+    out(x, y, 0) = mean_around(edges, x, y) + defined_later(edges, x, y);
 }
 
 constexpr float kDeclaredLater = 3;
@@ -99,7 +99,7 @@ void colours(const Picture& in, Picture& out) {
     store(rgb, x, y, sum);
   }
   for (auto [x, y] : each(rgb, "swapped_by_a_helper"))
-    store_pair(rgb, x, y, rgb(x, y, 1), rgb(x, y, 0));  // exact: hands 'rgb'
+    store_pair(rgb, x, y, rgb(x, y, 1), rgb(x, y, 0));
   out = rgb;
 }
 
@@ -108,7 +108,7 @@ void lambdas(const Picture& in, Picture& out) {
   const auto at = [&](int x, int y) { return doubled.clamped(x, y, 0); };
   const auto column_sum = [&doubled](int x, int y) {
     float sum = 0;
-    for (int j : each(radius(1), "in_a_lambda")) sum += doubled.clamped(x, y + j, 0);  // handed
+    for (int j : each(radius(1), "in_a_lambda")) sum += doubled.clamped(x, y + j, 0);
     return sum;
   };
   const auto fill = [&](auto& image, float gain) {
@@ -124,9 +124,7 @@ void lambdas(const Picture& in, Picture& out) {
 void lambda_with_state(const Picture& in, Picture& out) {
   for (auto [x, y] : each(out, "lambda_with_state")) {
     float sum = 0;
-    const auto add = [&](int dx) {
-      sum += in.clamped(x + dx, y, 0);  // scalar: a lambda changes 'sum'; gather
-    };
+    const auto add = [&](int dx) { sum += in.clamped(x + dx, y, 0); };
     add(-1);
     add(2);
     out(x, y, 0) = sum;
@@ -136,7 +134,7 @@ void lambda_with_state(const Picture& in, Picture& out) {
 template <class Operation>
 void map_pixels(const Picture& in, Picture& out, Operation operation) {
   for (auto [x, y] : each(out, "mapped"))
-    for (int c : channels(out)) out(x, y, c) = operation(in(x, y, c));
+    for (int c : channels(out)) out(x, y, c) = operation(in(x, y, c));  // scalar: another function
 }
 
 template <int Reach, class T>
@@ -150,7 +148,7 @@ void box(const Image<T>& in, Image<T>& out) {
 
 template <class T>
 void difference(const Image<T>& in, Image<T>& out) {
-  for (auto [x, y] : each(out, "one_instance_reached")) {  // scalar: instances need different code
+  for (auto [x, y] : each(out, "one_instance_reached")) {
     T sum = 0;
     for (int i : {-1, 1}) sum += i * in.clamped(x + i, y, 0);
     out(x, y, 0) = sum;

@@ -17,7 +17,7 @@ void addresses_in_tables(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "addresses_in_tables")) {
     const float value = in(x, y, 0) / (1 + in(x, y, 0));
     const float* pair = &table[0] + static_cast<int>(value * 4);  // NOLINT: as people write it
-    out(x, y, 0) = pair[1] + line_through(&table[1], value) + scaled_by(table[2], value);
+    out(x, y, 0) = pair[1] + line_through(&table[1], value) + scaled_by(table[2], value);  // gather
   }
 }
 
@@ -45,7 +45,7 @@ void declarators(const Picture& in, Picture& out) {
 void narrow_counters(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "narrow_counters")) {
     float sum = 0;
-    for (const std::uint8_t wraps : pf::radius(1)) sum += in.clamped(x + wraps, y, 0);  // gather
+    for (const std::uint8_t wraps : pf::radius(1)) sum += in.clamped(x + wraps, y, 0);
     out(x, y, 0) = sum;
   }
 }
@@ -77,7 +77,7 @@ class Meter {
 
 void private_type(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "private_type")) {
-    auto reading = Meter::read(in(x, y, 0));  // scalar: cannot be given a copy
+    auto reading = Meter::read(in(x, y, 0));
     for (int i : {-1, 1}) reading.value += in.clamped(x + i, y, 0);
     out(x, y, 0) = reading.value;
   }
@@ -91,7 +91,7 @@ void type_of_another_function(const Picture& in, Picture& out) {
     return Parts{value, 2 * value};
   };
   for (auto [x, y] : pf::each(out, "type_of_another_function")) {
-    auto parts = split(in(x, y, 0));  // scalar: cannot be given a copy
+    auto parts = split(in(x, y, 0));
     for (int i : {-1, 1}) parts.low += in.clamped(x + i, y, 0);
     out(x, y, 0) = parts.low * parts.high;
   }
@@ -103,7 +103,7 @@ struct span {
 
 void hidden_type(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "hidden_type")) {
-    span span{in(x, y, 0), 0};  // scalar: cannot be given a copy
+    span span{in(x, y, 0), 0};
     for (int i : {-1, 1}) span.most += in.clamped(x + i, y, 0);
     out(x, y, 0) = span.most - span.least;
   }
@@ -116,7 +116,7 @@ void choices_as_targets(const Picture& in, Picture& out) {
       const float tap = in.clamped(x + i, y, 0);
       (tap > 0.5F ? bright : dark) += tap;
     }
-    std::tie(dark, bright) = std::pair(bright, dark / 2);
+    std::tie(dark, bright) = std::pair(bright, dark / 2);  // scalar: 'tie'
     out(x, y, 0) = dark - bright;
   }
 }
@@ -137,7 +137,7 @@ void source_by_pixel(const Picture& in, Picture& out) {
   const Picture other = scaled_to<float>(in, 0.5F);
   const Picture* sources[] = {&other, &in, &in};
   for (auto [x, y] : pf::each(out, "source_by_pixel"))
-    out(x, y, 0) = sources[x % 3]->clamped(x - 1, y, 0) / 2;
+    out(x, y, 0) = sources[x % 3]->clamped(x - 1, y, 0) / 2;  // scalar: cannot be named
 }
 
 template <class Sampler>
@@ -146,12 +146,13 @@ void shift_right(Picture& out, const Sampler& sample) {
 }
 
 void source_in_a_lambda(const Picture& in, Picture& out) {
-  shift_right(out, [&](int x, int y) { return in.clamped(x, y, 0); });
+  shift_right(out, [&](int x, int y) { return in.clamped(x, y, 0); });  // scalar: cannot be named
 }
 
 void source_by_pointer(const Picture& in, Picture& out) {
   const float* first_row = &in(0, 0, 0);
-  for (auto [x, y] : pf::each(out, "source_by_pointer")) out(x, y, 0) = first_row[x / 2] / 2;
+  for (auto [x, y] : pf::each(out, "source_by_pointer"))
+    out(x, y, 0) = first_row[x / 2] / 2;  // gather
 }
 
 }  // namespace

@@ -64,13 +64,13 @@ void clamp_to_another_image(const Picture& in, Picture& out) {
 void mirrors_and_wraps(const Picture& in, Picture& out) {
   const int w = in.width(), h = in.height();
   for (auto [x, y] : pf::each(out, "mirrors_and_wraps")) {
-    float sum = in(w - 1 - x, y, 0);                        // gather
-    sum += 2 * in((x + w - 1) % w, (y + 1) % h, 0);         // gather
-    sum += 3 * in.clamped(y, x, 0);                         // gather
-    sum += 4 * in.clamped(std::abs(x - 2), y, 0);           // gather
-    sum += 5 * in.clamped(x + int(in(x, y, 0) * 9), y, 0);  // gather
-    sum += 6 * in(x / 4 * 4, y & ~3, x % in.channels());    // gather
-    out(x, y, 0) = sum + in(x, 0, (x + y) % in.channels());
+    float sum = in(w - 1 - x, y, 0);
+    sum += 2 * in((x + w - 1) % w, (y + 1) % h, 0);
+    sum += 3 * in.clamped(y, x, 0);  // gather
+    sum += 4 * in.clamped(std::abs(x - 2), y, 0);
+    sum += 5 * in.clamped(x + int(in(x, y, 0) * 9), y, 0);   // gather
+    sum += 6 * in(x / 4 * 4, y & ~3, x % in.channels());     // gather
+    out(x, y, 0) = sum + in(x, 0, (x + y) % in.channels());  // gather
   }
 }
 
@@ -160,7 +160,7 @@ void other_dimensions(const Picture& in, Picture& out) {
   pf::Image<float, 4> volume(in.width(), in.height(), 3, 2);
   pf::Image<float, 4> smooth(in.width(), in.height(), 3, 2);
   for (auto [x, y, z] : pf::each(volume, "three_axes"))
-    for (int c : pf::channels(volume)) volume(x, y, z, c) = in.clamped(x + z, y - c, 0);  // gather
+    for (int c : pf::channels(volume)) volume(x, y, z, c) = in.clamped(x + z, y - c, 0);
   for (const auto& [x, y, z] : pf::each(smooth, "along_depth"))
     for (int k : pf::radius(1)) smooth(x, y, z, 1) += volume.clamped(x, y + k, z - k, 1);
   for (auto&& [x, y] : pf::each(out, "slices")) {
@@ -201,9 +201,9 @@ void vector_of_images(const Picture& in, Picture& out) {
   for (int level = 0; level < 2; ++level)
     for (auto [x, y] : pf::each(levels[level + 1], "next_level"))
       levels[level + 1](x, y, 0) = levels[level].clamped(x + 1, y, 0) / 2;
-  for (auto [x, y] : pf::each(out, "all_levels")) {
+  for (auto [x, y] : pf::each(out, "all_levels")) {  // loses
     out(x, y, 0) = 0;
-    for (const Picture& level : levels) out(x, y, 0) += level(x, y, 0);
+    for (const Picture& level : levels) out(x, y, 0) += level(x, y, 0);  // scalar: cannot be named
   }
 }
 
@@ -212,14 +212,16 @@ void hidden_source(const Picture& in, Picture& out) {
   std::vector<Picture> pair(2, in);
   Picture sum(in.width(), in.height(), 1);
   for (auto [x, y] : pf::each(sum, "from_any_of_two"))
-    for (int k = 0; k < 2; ++k) sum(x, y, 0) += pair[k].clamped(x, y - 1, 0);
+    for (int k = 0; k < 2; ++k)
+      sum(x, y, 0) += pair[k].clamped(x, y - 1, 0);  // scalar: cannot be named
   for (auto [x, y] : pf::each(pair[0], "onto_one_of_two")) pair[0](x, y, 0) = sum(x, y, 0);
   out = pair[0];
 }
 
 void masked(const Picture& in, const Picture* mask, Picture& out) {
   for (auto [x, y] : pf::each(out, "masked"))
-    out(x, y, 0) = in(x, y, 0) * (mask != nullptr ? (*mask)(x, y, 0) : 0.5F);
+    out(x, y, 0) =
+        in(x, y, 0) * (mask != nullptr ? (*mask)(x, y, 0) : 0.5F);  // scalar: cannot be named
 }
 
 void absent_images(const Picture& in, Picture& out) {
@@ -230,7 +232,7 @@ void absent_images(const Picture& in, Picture& out) {
   const std::vector<Picture> none;
   const Picture empty;
   for (auto [x, y] : pf::each(out, "absent_level"))
-    if (!none.empty()) out(x, y, 0) = none[0].clamped(x, y, 0);
+    if (!none.empty()) out(x, y, 0) = none[0].clamped(x, y, 0);  // scalar: cannot be named
   for (auto [x, y] : pf::each(out, "empty_image"))
     out(x, y, 0) += empty.width() > 0 ? empty(x, y, 0) : 1;
 }
@@ -245,10 +247,10 @@ void owned_images(const Picture& in, Picture& out) {
     float sum = std::max({in(x, y, 0), in.clamped(x, y + 1, 0), 0.5F});
     for (std::size_t i = 0; i < weights.size(); ++i)
       sum += weights[i] * owned->clamped(x + static_cast<int>(i) - 1, y, 0);
-    out(x, y, 0) = sum + twice(copy(x, y, 0));  // handed
+    out(x, y, 0) = sum + twice(copy(x, y, 0));
   }
   for (auto [x, y] : pf::each(out, "maybe_owned"))
-    if (owned) out(x, y, 0) += owned->clamped(x, y - 1, 0);
+    if (owned) out(x, y, 0) += owned->clamped(x, y - 1, 0);  // scalar: cannot be named
 }
 
 void scattered(const Picture& in, Picture& out) {

@@ -76,9 +76,9 @@ void gathers(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "gathers")) {
     const int shift = static_cast<int>(in(x, y, 1) * 12) - 6;
     const int u = x - 7;
-    float sum = source.clamped(x + shift, y - shift, 0);        // is interpolated
-    sum += 2 * source.clamped(u / 4 * 4, 2 * shift, 0);         // is direct
-    sum += 3 * source.clamped(u - u % 4 + 1, (y & ~1) - 3, 0);  // is constant weights
+    float sum = source.clamped(x + shift, y - shift, 0);                  // is interpolated
+    sum += 2 * source.clamped(u / 4 * 4, 2 * shift, 0);                   // is direct
+    sum += 3 * source.clamped(u - u % 4 + 1, ((y + shift) & ~1) - 3, 0);  // is constant weights
     // For a negative u, the remainder by 2 is -1 or 0, and the index is not even.
     sum += 4 * source.clamped(4 * x, u * 2 + (u % 2 + 1) / 2 - (u & 1) + 14, 0);  // is interpolated
     // Division rounds towards zero, so this is 1 or 3 modulo 4.

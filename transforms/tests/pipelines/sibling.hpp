@@ -13,7 +13,7 @@ inline void shift(const Picture& in, Picture& out, int by) {
 
 template <class T>
 void average(const pf::Image<T>& in, pf::Image<T>& out) {
-  for (auto [x, y] : pf::each(out, "several_types")) {  // scalar: instances need different code
+  for (auto [x, y] : pf::each(out, "several_types")) {
     for (int c : pf::channels(out)) {
       T centre = in(x, y, c);
       float sum = 0;

@@ -37,7 +37,7 @@ void search_and_break(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "search_and_break")) {
     int distance = 0;
     for (; distance < 5; ++distance)
-      if (in.clamped(x + distance, y, 0) > 0.7F) break;  // scalar: disagree on this 'break'; gather
+      if (in.clamped(x + distance, y, 0) > 0.7F) break;
     int steps = 0;
     float value = in(x, y, 0) + 0.01F;
     while (value < 1) {
@@ -113,7 +113,7 @@ void constants_in_a_branch(const Picture& in, Picture& out) {
     if (in(x, y, 0) > 0.5F) {
       constexpr float kThird = 1.0F / 3;
       static constexpr float kWeights[] = {1.0 / 4, 3.0 / 4};
-      out(x, y, 0) = kThird * kWeights[x % 2];
+      out(x, y, 0) = kThird * kWeights[x % 2];  // gather
     }
   }
 }
@@ -164,8 +164,8 @@ void shadowing(const Picture& in, Picture& out, int i = 1) {
     float sum = shade(in(x, y, 0));
     const float shade = 0.5F;
     for (int i = -1; i <= 1; ++i) {
-      sum += in.clamped(right, y + i, 0);                                              // gather
-      for (int x = 0; x < 2; ++x) sum += static_cast<float>(x) * in.clamped(x, y, 0);  // gather
+      sum += in.clamped(right, y + i, 0);
+      for (int x = 0; x < 2; ++x) sum += static_cast<float>(x) * in.clamped(x, y, 0);
     }
     {
       const int y = x % 2;
@@ -180,12 +180,12 @@ void side_effects_in_indices(const Picture& in, Picture& out) {
   static constexpr int kSteps[] = {-2, 0, 3};
   for (auto [x, y] : pf::each(out, "side_effects_in_indices")) {
     int at = x;
-    float sum = in.clamped(at++, y, 0);  // gather
-    sum += 2 * in.clamped(++at, y, 0);   // gather
+    float sum = in.clamped(at++, y, 0);
+    sum += 2 * in.clamped(++at, y, 0);
     int step = 0;
     const int before = x + kSteps[step];
     step += 2;
-    sum += 3 * in.clamped(before, y, 0);  // gather
+    sum += 3 * in.clamped(before, y, 0);
     sum += 4 * in.clamped(x + kSteps[step], y, 0);
     int channel = 0;
     while (channel < out.channels()) out(x, y, channel++) = sum;
@@ -200,7 +200,7 @@ void offsets_by_pixel(const Picture& in, Picture& out) {
       const int down = bright ? 30 : 31;
       const int level = static_cast<int>(in(x, y, 0) * 9);
       for (int c : pf::channels(out)) {
-        const float tap = in.clamped(x, y + down, c);
+        const float tap = in.clamped(x, y + down, c);  // gather
         for (int i = 0; i < 2; ++i) out(x, y, c) += tap + static_cast<float>(level);
       }
     }
@@ -226,15 +226,15 @@ void windows_cut_at_the_edge(const Picture& in, Picture& out, int radius = 2) {
 void odd_loops(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "odd_loops")) {
     float sum = 0;
-    for (int i = 0; i < 5 - i; ++i) sum += in.clamped(x + i, y, 0);  // gather
+    for (int i = 0; i < 5 - i; ++i) sum += in.clamped(x + i, y, 0);
     for (int i = 3; i > -3; i -= 2) sum += in.clamped(x - i, y + i, 0);
     for (int i = -2; i != 2; ++i) sum += in.clamped(x + i, y, 0);
     for (int i = 0; i < 3; ++i)
       for (int j = -i; j <= i; ++j) sum += in.clamped(x + i * j, y - j, 0);
     for (int row = y - 1; row <= y + 1; ++row)
       for (int column = x - 2; column <= x + 2; ++column) sum += in.clamped(column, row, 0);
-    const int lowered = y + (in(0, 0, 0) > 0.5F ? 1 : 0);  // gather
-    out(x, y, 0) = sum + in.clamped(x, lowered, 0);        // gather
+    const int lowered = y + (in(0, 0, 0) > 0.5F ? 1 : 0);
+    out(x, y, 0) = sum + in.clamped(x, lowered, 0);
   }
 }
 
@@ -276,12 +276,11 @@ void shared_scratch(const Picture& in, Picture& out) {
 }
 
 void ragged_vector(const Picture& in, Picture& out) {
-  for (auto [x, y] : pf::each(out, "ragged_vector")) {
-    std::vector<float> values;
+  for (auto [x, y] : pf::each(out, "ragged_vector")) {  // loses
+    std::vector<float> values;                          // scalar: 'sort'
     for (int i = -2; i <= 2; ++i)
       if (x + i >= 0 && x + i < in.width()) values.push_back(in(x + i, y, 0));
-    std::sort(values.begin(), values.end(),  // scalar: 'sort'
-              [](float a, float b) { return a > b; });
+    std::sort(values.begin(), values.end(), [](float a, float b) { return a > b; });
     out(x, y, 0) = values[values.size() / 2] + std::accumulate(values.begin(), values.end(), 0.0F);
   }
 }
@@ -293,16 +292,18 @@ void small_arrays(const Picture& in, Picture& out) {
     float patch[2][2];
     for (int j = 0; j < 2; ++j)
       for (int i = 0; i < 2; ++i) patch[j][i] = in.clamped(x + i, y + j, 0);
-    for (int i = -2; i <= 2; ++i) ++histogram[static_cast<int>(in.clamped(x, y + i, 0) * 3.9F)];
+    for (int i = -2; i <= 2; ++i)
+      ++histogram[static_cast<int>(in.clamped(x, y + i, 0) * 3.9F)];  // gather
     row[2] += patch[1][0] - patch[0][1];
-    out(x, y, 0) = row[0] + 2 * row[1] + 3 * row.back() + static_cast<float>(histogram[x % 4]);
+    out(x, y, 0) =
+        row[0] + 2 * row[1] + 3 * row.back() + static_cast<float>(histogram[x % 4]);  // gather
   }
 }
 
 void loops_over_arrays(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "loops_over_arrays")) {
     float taps[] = {in.clamped(x - 1, y, 0), in(x, y, 0), in.clamped(x + 1, y, 0)};
-    for (float& tap : taps) tap *= tap;  // scalar: loop's length
+    for (float& tap : taps) tap *= tap;
     std::vector<float> sums(2, 0.5F);
     for (const float tap : taps) sums[1] += tap;
     out(x, y, 0) = sums[0] * sums[1] + *std::max_element(std::begin(taps), std::end(taps));
@@ -355,9 +356,9 @@ void local_names(const Picture& in, Picture& out, int reach = 2) {
     using std::max;
     using Real = double;
     enum { kShift = 1 };
-    Real sum = 0;  // scalar: cannot be given a copy
+    Real sum = 0;
     for (int i = 0; i < max(reach, 1); ++i) sum += in.clamped(x + i, y, 0);
-    sum += in.clamped(x + kShift, y, 0);  // gather
+    sum += in.clamped(x + kShift, y, 0);
     decltype(sum) twice = 2 * sum;
     out(x, y, 0) = static_cast<float>(twice) + sizeof(Real);
   }
@@ -374,7 +375,7 @@ void maths(const Picture& in, Picture& out) {
 
 void maths_that_decides(const Picture& in, Picture& out) {
   for (auto [x, y] : pf::each(out, "maths_that_decides")) {
-    const float grown = std::exp(in(x, y, 0) * 15);  // scalar: decides an integer
+    const float grown = std::exp(in(x, y, 0) * 15);
     out(x, y, 0) = static_cast<float>(static_cast<int>(grown) % 256);
   }
 }

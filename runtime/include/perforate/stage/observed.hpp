@@ -41,6 +41,11 @@ inline bool samples_are_watched() {
     perforate_observer->computes(loop, tile.xs, tile.samples, tile.origin[1] + row * tile.row_step);
 }
 
+template <int N, StripKind Kind>
+PERFORATE_INLINE void report_samples(int loop, const Strip<N, Kind>& strip) {
+  if (strip.first == 0 && strip.row == 0) report_samples(loop, strip.tile);
+}
+
 // Work that a stage has put off is charged to that stage, and not to the one that asks for it.
 class ChargedRows final : public RowSource {
  public:

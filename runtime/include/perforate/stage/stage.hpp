@@ -125,6 +125,8 @@ class Stage {
   // Something that the body takes for granted.
   void expect(bool condition) { runnable_ = runnable_ && condition; }
 
+  bool is_runnable() const { return runnable_; }
+
   void use(const Executor& executor) { job_->executor = executor; }
 
   // Leaves the work to the one stage that reads the result. All that the body refers to must last,

@@ -108,6 +108,20 @@ constexpr Taps<Axes> taps(const StageLoop<Axes>& stage, const Plan& plan) {
   return {stage, plan, true};
 }
 
+// Whether a kernel loop keeps a tap. For loops whose ranges differ by pixel.
+inline bool keeps(const Plan& plan, int i, int first, int last, int j = 0, int top = 0,
+                  int bottom = 1) {
+  const Box<2> box{{{first, last}, {top, bottom}}};
+  const auto is_on_grid = [&](int tap, int axis) {
+    const int start = first_tap(box.ranges[axis], plan.step(axis));
+    return tap >= start && (tap - start) % plan.step(axis) == 0;
+  };
+  if (plan.sample == Sample::grid) return is_on_grid(i, 0) && is_on_grid(j, 1);
+  for (const auto [u, v] : Taps<2>(box, plan))
+    if (u == i && v == j) return true;
+  return false;
+}
+
 // False if the kept taps weigh nothing, or so little that they would only magnify rounding errors.
 constexpr bool can_rescale(double all_weight, double kept_weight, const Plan& plan) {
   constexpr double kMostGain = 1e6;

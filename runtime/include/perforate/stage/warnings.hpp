@@ -10,8 +10,10 @@
 #else
 #define PERFORATE_IGNORE_FOR_COMPILER
 #endif
+#define PERFORATE_UNROLL(turns) PERFORATE_PRAGMA(GCC unroll turns)
 #define PERFORATE_BEGIN_VARIANT                 \
   PERFORATE_PRAGMA(GCC diagnostic push)         \
+  PERFORATE_IGNORE("-Wunused-parameter")        \
   PERFORATE_IGNORE("-Wunused-variable")         \
   PERFORATE_IGNORE("-Wunused-but-set-variable") \
   PERFORATE_IGNORE("-Wimplicit-fallthrough") PERFORATE_IGNORE_FOR_COMPILER

@@ -31,6 +31,7 @@ class Column {
   }
 
   PERFORATE_INLINE Vec<T, N>& operator[](int index) const { return buffer_.data()[index]; }
+  PERFORATE_INLINE int capacity() const { return capacity_; }
   PERFORATE_INLINE Vec<T, N>* data() const { return buffer_.data(); }
 
  private:

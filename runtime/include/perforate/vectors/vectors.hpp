@@ -3,6 +3,7 @@
 
 #include "perforate/vectors/across.hpp"
 #include "perforate/vectors/arrays.hpp"
+#include "perforate/vectors/by_lane.hpp"
 #include "perforate/vectors/division.hpp"
 #include "perforate/vectors/look_up.hpp"
 #include "perforate/vectors/math.hpp"

@@ -1,0 +1,76 @@
+// Runs a body over the strips of a stage. Each function is false if the loop as written must run.
+#pragma once
+
+#include "perforate/rows/span.hpp"
+#include "perforate/stage/strip.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+// The columns in which a body's tests for the left and right edges all come out one way.
+struct Interior {
+  long long first = 0;
+  long long last = INT_MAX;
+
+  // Where scale * x + offset is positive, for every offset.
+  Interior after(int scale, Span offset) const {
+    return {maximum(first, detail::floor_div(-offset.low, scale) + 1LL),
+            is_cut(offset) ? -1 : last};
+  }
+  // Where it is negative.
+  Interior before(int scale, Span offset) const {
+    return {first,
+            is_cut(offset) ? -1 : minimum(last, detail::ceil_div(-offset.high, scale) - 1LL)};
+  }
+
+ private:
+  static bool is_cut(Span offset) { return offset.low <= -(1 << 28) || offset.high >= 1 << 28; }
+};
+
+struct NoInterior {};
+
+// Strips come column by column, so that the rows which vertical taps share stay in the cache.
+template <int N, StripKind Kind, class Body, class Region>
+auto over_strips(Body body, Region interior) {
+  return [body = std::move(body), interior](const Tile& tile) __attribute__((flatten)) {
+    for (int first = 0; first < tile.samples; first += N) {
+      if constexpr (std::is_same_v<Region, Interior>) {
+        if (first + N <= tile.samples && tile.xs[first] >= interior.first &&
+            tile.xs[first + N - 1] <= interior.last) {
+          for (int row = 0; row < tile.rows; ++row)
+            body(Strip<N, StripKind::interior>(tile, first, row));
+          continue;
+        }
+      }
+      for (int row = 0; row < tile.rows; ++row) body(Strip<N, Kind>(tile, first, row));
+    }
+    static_cast<void>(interior);
+  };
+}
+
+// `Width` is in native vectors.
+template <int Width>
+inline constexpr int kRegularLanes = kLanesOf<Width>;
+template <int Width>
+inline constexpr int kScatteredLanes = detail::min(kLanesOf<Width>, kScatteredQuantum);
+
+template <int Width, class Runner, class Body, class Region = NoInterior>
+bool run(Runner& stage, const Body& body, Region interior = {}) {
+  return stage.can_run() &&
+         stage.run(over_strips<kRegularLanes<Width>, StripKind::regular>(body, interior));
+}
+
+template <int Width, class Runner, class Body, class Region = NoInterior>
+bool run_scattered(Runner& stage, const Body& body, Region = {}) {
+  return stage.can_run() &&
+         stage.run(nullptr,
+                   over_strips<kScatteredLanes<Width>, StripKind::scattered>(body, NoInterior()));
+}
+
+template <int Width, class Runner, class Body, class Region = NoInterior>
+bool run_either(Runner& stage, const Body& body, Region interior = {}) {
+  return stage.can_run() &&
+         stage.run(over_strips<kRegularLanes<Width>, StripKind::regular>(body, interior),
+                   over_strips<kScatteredLanes<Width>, StripKind::scattered>(body, NoInterior()));
+}
+
+}  // namespace perforate::engine::inline PERFORATE_ISA

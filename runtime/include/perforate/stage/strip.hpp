@@ -1,0 +1,131 @@
+// What the body of a stage computes on: N pixels of one row, as vectors.
+#pragma once
+
+#include "perforate/stage/stored.hpp"
+#include "perforate/stage/tile.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+enum class StripKind {
+  regular,
+  interior,  // regular, whole, and clear of the left and right edges
+  scattered,
+};
+
+// Lanes from `count` on have no pixel. They repeat the last x, and what they write is dropped.
+template <int N, StripKind Kind>
+class Strip {
+ public:
+  static constexpr bool is_interior = Kind == StripKind::interior;
+
+  PERFORATE_INLINE Strip(const Tile& rows, int first_sample, int row_in_tile)
+      : tile(rows), first(first_sample), row(row_in_tile) {}
+
+  const Tile& tile;
+  const int first;  // among the row's samples
+  const int row;
+
+  PERFORATE_INLINE int count() const { return is_interior ? N : minimum(N, tile.samples - first); }
+  PERFORATE_INLINE Vec<bool, N> active() const {
+    return is_interior ? Vec<bool, N>(true) : first_lanes<N>(count());
+  }
+  PERFORATE_INLINE Vec<int, N> x() const { return load<N>(tile.xs + first); }
+  PERFORATE_INLINE int y() const { return tile.origin[1] + row * tile.row_step; }
+  PERFORATE_INLINE int coordinate(int axis) const { return tile.origin[axis]; }
+
+  int channel_limit() const { return tile.channel_limit; }
+  Range computed(Range channels) const { return tile.computed(channels); }
+  void fail() const { tile.fail(); }
+
+  // The pixels at (offsets..., channel). Every offset within the window's reach is there, and the
+  // channel is clamped, so a read may be made ahead of its condition.
+  template <class T, int Axes, class... Index>
+  PERFORATE_INLINE Vec<Word<T>, N> read(WindowKey<T, Axes> key, int dx, Index... rest) const {
+    const WindowRows& window = tile.windows[key.index];
+    const int index[] = {dx, rest...};
+    std::ptrdiff_t entry = window.first_row + row * window.rows_per_tile_row;
+    if constexpr (Axes > 1) entry += index[1];
+    for (int axis = 2; axis < Axes; ++axis) entry += index[axis] * window.table_stride[axis];
+    const int channel = minimum(maximum(index[Axes], 0), window.channels - 1);
+    const Word<T>* start = reinterpret_cast<const Word<T>*>(window.rows[entry]) +
+                           channel * window.pitch +
+                           window.columns[std::ptrdiff_t{window.first_column} + dx];
+    if constexpr (Kind != StripKind::scattered) return load<N>(start + first);
+    const int leftmost = tile.xs[0];
+    return gather_near(start + leftmost, tile.xs[tile.samples - 1] - leftmost + 1, x() - leftmost);
+  }
+
+  // The pixels at (x + dx, other coordinates..., channel), the edge repeated.
+  template <class T, int Axes, class... Index>
+  PERFORATE_INLINE Vec<Word<T>, N> read_row(const Stored<T, Axes>& image, int dx,
+                                            Index... rest) const {
+    const Word<T>* pixels = image.row(rest...);
+    const int* xs = tile.xs + first;
+    const long long start = static_cast<long long>(xs[0]) + dx;
+    if (Kind != StripKind::scattered && xs[N - 1] - xs[0] == N - 1 && count() == N && start >= 0 &&
+        start + N <= image.width())
+      return load<N>(pixels + start);
+    return image.in_row(pixels, x() + dx);
+  }
+
+  // A channel that does not exist reads as zero and is not stored: the access is under a condition.
+  template <class T>
+  PERFORATE_INLINE Vec<Word<T>, N> own(TargetKey<T> key, int channel) const {
+    return exists(key, channel) ? load<N>(start(key, channel)) : Vec<Word<T>, N>{};
+  }
+
+  template <class T>
+  Vec<Word<T>, N> own(TargetKey<T> key, const Vec<int, N>& channels,
+                      const Vec<bool, N>& mask) const {
+    Vec<Word<T>, N> pixels{};
+    for (const auto [channel, lanes] : values_of(channels, mask))
+      where(lanes, pixels) = own(key, channel);
+    return pixels;
+  }
+
+  template <class T>
+  PERFORATE_INLINE void write(TargetKey<T> key, int channel,
+                              const simd::Like<Vec<Word<T>, N>>& pixels) const {
+    if (!exists(key, channel)) return;
+    mark(key, channel);
+    for (std::size_t line = 0; line < N * sizeof(T); line += 64)
+      detail::prefetch(start(key, channel), line + 512);
+    store(start(key, channel), pixels);
+  }
+
+  template <class T>
+  PERFORATE_INLINE void write(TargetKey<T> key, int channel,
+                              const simd::Like<Vec<Word<T>, N>>& pixels,
+                              const Vec<bool, N>& mask) const {
+    write(key, channel, select(mask, pixels, own(key, channel)));
+  }
+
+  // For code that runs lane by lane.
+  template <class T>
+  T& pixel(TargetKey<T> key, int lane, int channel) const {
+    mark(key, channel);
+    return reinterpret_cast<T*>(start(key, channel))[lane];
+  }
+
+ private:
+  template <class T>
+  PERFORATE_INLINE bool exists(TargetKey<T> key, int channel) const {
+    return static_cast<unsigned>(channel) < static_cast<unsigned>(tile.targets[key.index].channels);
+  }
+
+  template <class T>
+  PERFORATE_INLINE Word<T>* start(TargetKey<T> key, int channel) const {
+    const TargetRows& target = tile.targets[key.index];
+    return reinterpret_cast<Word<T>*>(target.first_row) +
+           (row * target.row_stride + channel * target.pitch + first);
+  }
+
+  template <class T>
+  PERFORATE_INLINE void mark(TargetKey<T> key, int channel) const {
+    bool* written = tile.targets[key.index].written;
+    if (written != nullptr && !__atomic_load_n(written + channel, __ATOMIC_RELAXED))
+      __atomic_store_n(written + channel, true, __ATOMIC_RELAXED);
+  }
+};
+
+}  // namespace perforate::engine::inline PERFORATE_ISA

@@ -1,0 +1,61 @@
+#include "transforms/passes/passes.hpp"
+
+namespace perforate::transforms {
+namespace {
+
+struct Pass {
+  std::string_view name;
+  void (*run)(Work&);
+};
+
+constexpr Pass kPasses[] = {
+    // Many ways of writing a body become one. Loops are counted while a break is still a jump.
+    {"find_tables", find_tables},
+    {"count_loops", count_loops},
+    {"remove_jumps", remove_jumps},
+    {"privatise", privatise},
+    // The less code sees a variable, the likelier it is that all pixels share it.
+    {"sink_declarations", sink_declarations},
+    {"make_loops_relative", make_loops_relative},
+    {"cancel_coordinates", cancel_coordinates},
+
+    // The schedule. Merging taps changes their reads, and reads need the loops still whole.
+    {"bind_targets", bind_targets},
+    {"recognise_sums", recognise_sums},
+    {"merge_taps", merge_taps},
+    {"rescale_sums", rescale_sums},
+    {"place_reads", place_reads},
+    {"find_interior", find_interior},
+
+    // Cheaper ways to the values. A table needs the counters' ranges, which perforating hides; and
+    // it is exact, so it comes before approximations.
+    {"find_ranges", find_ranges},
+    {"tabulate", tabulate},
+    {"perforate_loops", perforate_loops},
+    {"remove_dead_code", remove_dead_code},
+    {"choose_arithmetic", choose_arithmetic},
+    {"group_by_value", group_by_value},
+    {"weigh", weigh},
+
+    // From one pixel to a strip of them.
+    {"make_masks", make_masks},
+    {"call_vectors", call_vectors},
+    {"frame_stage", frame_stage},
+    {"give_names", give_names},
+};
+
+}  // namespace
+
+Work lower(const Lowering& lowering, int loop, Stage stage, std::string_view last,
+           const PassObserver& observer) {
+  Work work(lowering, loop, std::move(stage));
+  if (observer) observer("lifting", work);
+  for (const auto& [name, run] : kPasses) {
+    run(work);
+    if (observer) observer(name, work);
+    if (name == last) break;
+  }
+  return work;
+}
+
+}  // namespace perforate::transforms
