@@ -94,7 +94,7 @@ def legend(both: list[Series]) -> list[str]:
         marks.append(text(LEFT + 30, y + 4, series.label, 'font-size="12"', INK))
         y += 20
     marks.append(limit_line(LEFT + 11, y - 7, 15))
-    marks.append(text(LEFT + 30, y + 4, "the target's error", 'font-size="12"', INK))
+    marks.append(text(LEFT + 30, y + 4, "the error limit", 'font-size="12"', INK))
     notes = [
         "Up: speedup over the exact variant.",
         "Across: mean Lab error, on a",
