@@ -173,6 +173,24 @@ const ValueDecl* Call::algorithm_object() const {
   return named && is_library(named) ? named : nullptr;
 }
 
+// The function that a constant pointer or a reference stands for.
+static const FunctionDecl* fixed_function(const Expr* pointer) {
+  pointer = pointer->IgnoreParenImpCasts();
+  if (const auto* unary = dyn_cast<UnaryOperator>(pointer);
+      unary && (unary->getOpcode() == UO_Deref || unary->getOpcode() == UO_AddrOf))
+    return fixed_function(unary->getSubExpr());
+  const auto* name = dyn_cast<DeclRefExpr>(pointer);
+  if (!name) return nullptr;
+  if (const auto* function = dyn_cast<FunctionDecl>(name->getDecl())) return function;
+  const auto* variable = dyn_cast<VarDecl>(name->getDecl());
+  if (!variable || isa<ParmVarDecl>(variable) || !variable->getAnyInitializer() ||
+      !(variable->getType().isConstQualified() || variable->getType()->isFunctionReferenceType()))
+    return nullptr;
+  const Expr* first = variable->getAnyInitializer();
+  const auto* itself = dyn_cast<DeclRefExpr>(first->IgnoreParenImpCasts());
+  return itself && itself->getDecl() == variable ? nullptr : fixed_function(first);
+}
+
 std::optional<Call> as_call(const Stmt* stmt) {
   Call call;
   if (const auto* construction = dyn_cast_or_null<CXXConstructExpr>(stmt)) {
@@ -183,6 +201,7 @@ std::optional<Call> as_call(const Stmt* stmt) {
   const auto* expr = dyn_cast_or_null<CallExpr>(stmt);
   if (!expr) return std::nullopt;
   call.callee = expr->getDirectCallee();
+  if (!call.callee) call.callee = fixed_function(expr->getCallee());
   call.arguments.assign(expr->arg_begin(), expr->arg_end());
   if (const auto* member = dyn_cast<CXXMemberCallExpr>(expr)) {
     call.object = member->getImplicitObjectArgument();

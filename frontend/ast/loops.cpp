@@ -162,7 +162,7 @@ class LoopFinder {
       for (const form::Variable& variable : body.variables)
         if (variable.outlives_stage())
           loop.unperforated =
-              Reason{loop.location, "what it leaves in '" + variable.name + "' needs every pixel"};
+              Reason{loop.location, "leaves a result of all pixels in '" + variable.name + "'"};
     if (loop.kind == LoopKind::scatter && !loop.range && !loop.obstacle)
       loop.obstacle = Reason{loop.location, "has its range inside a macro"};
   }

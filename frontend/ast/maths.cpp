@@ -106,7 +106,12 @@ void MathsAnalysis::find_decisions(const Stmt* stmt) {
   const QualType result = cast<Expr>(stmt)->getType();
   const bool quantises =
       result->isIntegerType() || is_packed_pixel(result) || call->is_runtime("to_interleaved");
-  if (!call->callee || maths_name(call, kStepping) || maths_name(call, kSearching) ||
+  // Nor are the calls that it makes to the user's functions, which may decide.
+  const bool calls_back = llvm::any_of(call->arguments, [](const Expr* argument) {
+    const QualType type = argument->getType();
+    return !call_operators(type).empty() || type->isFunctionType() || type->isFunctionPointerType();
+  });
+  if (!call->callee || calls_back || maths_name(call, kStepping) || maths_name(call, kSearching) ||
       maths_name(call, {"copysign"}) || (quantises && !as_each(cast<Expr>(stmt))))
     for (const Expr* argument : call->arguments) mark_value(argument);
 }

@@ -86,6 +86,57 @@ std::optional<Value> Lifter::algorithm(const Expr* expr, const Call& call,
     });
     return Value::number(total);
   }
+  const auto holds = [&](std::size_t function, std::vector<Value> operands) {
+    return convert(number_of(apply(function, std::move(operands))), form::kBool);
+  };
+  // The place of the first element that passes, or the count. Later ones are not tested.
+  const auto search = [&](llvm::function_ref<Node(const Value&)> passes) {
+    const Node end = frozen(count, "count");
+    const Node place = temporary(end, "place", false);
+    each([&](const Node& index) {
+      emit(form::branch(form::binary(Op::equal, place, end), captured([&] {
+                          const Node found = passes(at(index));
+                          emit(form::branch(found, captured([&] { store_number(place, index); })));
+                        })));
+    });
+    return std::pair(place, form::binary(Op::equal, place, end));
+  };
+  const bool seeks_failure = name == "all_of" || name == "find_if_not";
+  if (arguments == 3 &&
+      (seeks_failure || name == "any_of" || name == "none_of" || name == "find_if")) {
+    const auto [place, is_missing] = search([&](const Value& item) {
+      return seeks_failure ? form::negation(holds(2, {item})) : holds(2, {item});
+    });
+    if (name.starts_with("find")) return moved(first, place);
+    return Value::number(name == "any_of" ? form::negation(is_missing) : is_missing);
+  }
+  if (name == "transform" && arguments == 4 && !is_ranges) {
+    const QualType target = element_of_iterator(exprs[2]->getType());
+    const Value to = copied(values[2], exprs[2]->getType(), "to", true);
+    if (!lane_type(target, context_).is_number()) return std::nullopt;
+    each([&](const Node& index) {
+      const Value changed = apply(3, {at(index)});
+      store(dereference(moved(to, index), target), changed, target);
+    });
+    return moved(to, count);
+  }
+  if ((name == "min_element" || name == "max_element") && arguments == 3 &&
+      is_made_of_numbers(element, context_)) {
+    const Node place = temporary(integer(0), "best_place", false);
+    Value best = allocate(element, "best");
+    best.is_fresh = false;
+    emit(form::branch(form::binary(Op::greater, count, integer(0)),
+                      captured([&] { store(best, at(integer(0)), element); })));
+    repeat(integer(1), count, [&](const Node& index) {
+      const Node is_better =
+          name == "min_element" ? holds(2, {at(index), best}) : holds(2, {best, at(index)});
+      emit(form::branch(is_better, captured([&] {
+                          store(best, at(index), element);
+                          store_number(place, index);
+                        })));
+    });
+    return moved(first, place);
+  }
   if (!number.is_number()) return std::nullopt;
 
   const auto common = [&](QualType a, QualType b) {
@@ -115,6 +166,21 @@ std::optional<Value> Lifter::algorithm(const Expr* expr, const Call& call,
       store_number(found, found + convert(same, form::kInt));
     });
     return Value::number(convert(found, result));
+  }
+  // Among more, a binary search in each lane is the quicker.
+  constexpr int kMostSearched = 32;
+  const bool is_bound = name == "lower_bound" || name == "upper_bound";
+  if ((name == "find" || (is_bound && count.value.value_or(INT_MAX) <= kMostSearched)) &&
+      arguments == 3 && values[2].kind == Kind::number) {
+    const form::Type compared = common(element, exprs[2]->getType());
+    const Node wanted = frozen(convert(values[2].node, compared), "wanted");
+    return moved(first, search([&](const Value& item) {
+                          const Node own = convert(item.node, compared);
+                          return name == "find" ? form::binary(Op::equal, own, wanted)
+                                 : name == "upper_bound"
+                                     ? form::binary(Op::less, wanted, own)
+                                     : form::negation(form::binary(Op::less, own, wanted));
+                        }).first);
   }
   if (name == "min_element" && arguments == 2)
     return extreme_element(first, count, element, Op::less);

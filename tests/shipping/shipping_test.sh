@@ -63,16 +63,16 @@ CommentsAndNamesStayWithTheVectorisedCode() {
     (($(grep -c "note $note:" <<<"$printed") == 1)) || fail "note $note is not there once: $printed"
   done
   says "// that all pixels share const float share ="
-  says "after a declaration energy[lane] = 0;"
-  says "on the taps PERFORATE_KEEP_LOOP for (int step :"
-  says "const int row = strip.y;"
+  says "after a declaration pfe::Vec<float, N> energy = 0.0F;"
+  says "on the taps for (int step ="
+  says "pfe::where(taken, energy) *= share;"
   succeeds g++ -std=c++20 -fsyntax-only -Wall -Wextra -Werror -I "$checkout/runtime/include" variant.cpp
 }
 
 VariantsAreFormattedAndTheSameFromAnyFolder() {
   local schedule name style
   style='{BasedOnStyle: Google, ColumnLimit: 100, DerivePointerAlignment: false, SortIncludes: Never,
-          StatementMacros: [PERFORATE_VECTORISE, PERFORATE_KEEP_LOOP]}'
+          StatementMacros: [PERFORATE_UNROLL]}'
   for schedule in "$checkout"/benchmarks/schedules/{bilateral_grid,unsharp}.toml; do
     name=$(basename "$schedule" .toml)
     succeeds "$perforate" emit "$checkout/benchmarks/$name.cpp" --schedule "$schedule" -o first.cpp

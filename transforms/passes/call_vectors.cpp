@@ -72,6 +72,16 @@ class Caller {
       case Op::pixel: return own_pixel(node);
       case Op::item: return item(node);
       case Op::sort: return sort(node);
+      case Op::convert:
+        // A pixel that was read promoted need not be narrowed on its way to another type.
+        if (node[0].op == Op::convert && node[0][0].op == Op::runtime &&
+            node[0].type.is_integer() && node[0][0].range.is_known() &&
+            node[0][0].range == interval_of(node[0].type)) {
+          const Type type = node.type;
+          node = convert(std::move(node[0][0]), type);
+          node.varies = true;
+        }
+        return;
       case Op::block: return move_large_arrays(node);
       case Op::fail: node = runtime("return $.fail()", {work_.name(work_.strip)}); return;
       case Op::reserve: {

@@ -19,7 +19,7 @@ const Node* scattered_index(const Node& statement) {
 void hoist(Work& work, Node& value, const Node& group, const Node& index, std::vector<Node>& out) {
   const auto is_index = [&](const Node& part) { return part.same_code(index); };
   const bool fuses = value.op == Op::multiply && value.type.is_real();
-  if (!value.varies || value.op == Op::variable) return;
+  if (!value.varies || value.op == Op::variable || is_index(value)) return;
   if (!fuses && value.type.is_number() && !disturbs(group, value) && !value.find(is_index)) {
     value = work.define("term", value, out);
     return;

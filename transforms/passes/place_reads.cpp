@@ -249,12 +249,14 @@ class Placer {
     return [stored, is_gather, keeps_to_row](const Node& original) {
       std::vector<Node> arguments = original.children;
       arguments.insert(arguments.begin(), stored);
+      const bool is_promoted = is_gather && original.type.is_integer() && original.type.bits < 32;
       Node value = runtime(
           (original.is_clamped ? "$.clamped(" : "$.at(") + holes(original.children.size()) + ")",
-          arguments, original.type);
+          arguments, is_promoted ? kInt : original.type);
       value.varies = is_gather;
       if (is_gather) value.cost = keeps_to_row ? kCostOfNearGather : kCostOfGather;
-      return value;
+      if (is_promoted) value.range = interval_of(original.type);
+      return convert(std::move(value), original.type);
     };
   }
 

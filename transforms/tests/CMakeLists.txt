@@ -57,7 +57,7 @@ add_module(scheduled_checked ${emitted}/scheduled.cpp checked)
 add_module(unproved ${emitted}/unproved.cpp plain -ltbb)
 add_custom_target(variant_modules DEPENDS ${modules})
 
-perforate_add_test(compiler_test SOURCES analysis_test.cpp schedule_test.cpp
+perforate_add_test(compiler_test SOURCES analysis_test.cpp passes_test.cpp schedule_test.cpp
   LIBRARIES perforate_transforms)
 perforate_add_test(variant_test SOURCES exact_test.cpp perforation_test.cpp SANITIZE
   LIBRARIES perforate_transforms ${CMAKE_DL_LIBS})
@@ -66,5 +66,5 @@ add_dependencies(variant_test variant_modules)
 
 # Never built: this lists the pipelines for clang-tidy.
 add_library(test_pipelines OBJECT EXCLUDE_FROM_ALL pipelines/functions.cpp pipelines/images.cpp
-  pipelines/habits.cpp pipelines/perforated.cpp pipelines/statements.cpp)
+  pipelines/habits.cpp pipelines/passes.cpp pipelines/perforated.cpp pipelines/statements.cpp)
 target_link_libraries(test_pipelines PRIVATE Perforate::runtime)

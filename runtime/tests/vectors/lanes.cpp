@@ -114,10 +114,18 @@ void test_gathers() {
   expect_entries("gather_bytes", gather_bytes(table.data(), index * int{sizeof(T)}, mask),
                  table.data(), index, mask);
   index = random_indices(size, true);
-  expect_entries("gather_padded", gather_padded(padded.data(), index), table.data(), index, true);
+  expect_entries("scattered", to<T>(gather_in_image(padded.data(), size, index)), table.data(),
+                 index, true);
   index = iota<N>() * (random_below(14) - 4) + random_below(size) + random_indices(2, true);
   index = minimum(maximum(index, 0), size - 1);
-  expect_entries("gather_near", gather_near(table.data(), size, index), table.data(), index, true);
+  expect_entries("gather_near", to<T>(gather_near(table.data(), size, index)), table.data(), index,
+                 true);
+  where(iota<N>() > random_below(N), index) = minimum(index + random_below(size), size - 1);
+  const auto promoted = gather_in_image(padded.data(), size, index);
+  expect_entries("two rows", to<T>(promoted), table.data(), index, true);
+  const std::vector<Promoted<T>> wide(table.begin(), table.end());
+  if constexpr (!std::is_same_v<T, Promoted<T>>)
+    expect_entries("promoted", promoted, wide.data(), index, true);
 }
 
 template <class T>

@@ -1,4 +1,5 @@
 // Addresses, declarators, conversions and pragmas: habits that a rewriter easily gets wrong.
+#include <stdexcept>
 #include <tuple>
 #include <vector>
 
@@ -131,6 +132,77 @@ void taps_that_stand_still(const Picture& in, Picture& out) {
   }
 }
 
+// The difference is zero where the pixel is at the level, but only with the library's logarithm.
+void sign_of_a_difference(const Picture& in, Picture& out) {
+  for (auto [x, y] : pf::each(out, "sign_of_a_difference")) {
+    const float own = std::floor(in(x, y, 0) * 255 + 1) / 255;
+    float score = 0;
+    for (int i = 0; i < 4; ++i) {
+      const float level = static_cast<float>(y % 60 * 4 + i + 1) / 255;
+      const float stops = std::log2(own) - std::log2(level);
+      score += stops >= 0 ? 1.0F : 0.0F;
+    }
+    out(x, y, 0) = score;
+  }
+}
+
+// Where all weights are denormal, their ratio is still the mean.
+void weights_that_underflow(const Picture& in, Picture& out) {
+  for (auto [x, y] : pf::each(out, "weights_that_underflow")) {
+    const float weight = std::exp(-88 - 10 * in(x, y, 0) / (1 + in(x, y, 0)));
+    out(x, y, 0) = weight > 0 ? weight * 2 / weight : -1;
+  }
+}
+
+void results_above_the_loop(const Picture& in, Picture& out) {
+  float value = -1, peak = 0;
+  int bright = 0;
+  double total = 0;
+  for (auto [x, y] : pf::each(out, "results_above_the_loop")) {
+    value = in(x, y, 0);
+    if (value > 0.5F) ++bright;
+    peak = std::max(peak, value);
+    total += value;
+    out(x, y, 0) = value / 2;
+  }
+  const float results = value + peak + static_cast<float>(bright + total);
+  for (auto [x, y] : pf::each(out, "after_the_results")) out(x, y, 0) += results;
+}
+
+// The pixels before the one that throws are written, and no others.
+void error_in_the_middle(const Picture& in, Picture& out) {
+  try {
+    for (auto [x, y] : pf::each(out, "error_in_the_middle")) {
+      if (x == 21 && y == 2) throw std::range_error("far enough");
+      out(x, y, 0) = in(x, y, 0) + 1;
+    }
+  } catch (const std::range_error&) {
+    out(0, 0, 0) = -1;
+  }
+  for (auto [x, y] : pf::each(out, "after_the_error")) out(x, y, 0) *= 2;
+}
+
+void searches(const Picture& in, Picture& out) {
+  static const float kStops[] = {0.1F, 0.3F, 0.6F, 0.9F};
+  struct Tap {
+    float value, weight;
+  };
+  for (auto [x, y] : pf::each(out, "searches")) {
+    Tap taps[3];
+    float values[3];
+    for (int i = 0; i < 3; ++i) taps[i] = {values[i] = in.clamped(x + i, y, 0), float(i + 1)};
+    const auto is_lower = [](const Tap& a, const Tap& b) { return a.value < b.value; };
+    const auto is_bright = [](float value) { return value > 0.5F; };
+    float score = std::min_element(taps, taps + 3, is_lower)->weight;  // gather
+    score += 4 * std::max_element(taps, taps + 3, is_lower)->weight;   // gather
+    score += 16 * float(std::find_if(values, values + 3, is_bright) - values);
+    if (std::all_of(values, values + 3, is_bright)) score += 64;
+    if (std::any_of(values, values + 3, is_bright)) score += 128;
+    std::transform(values, values + 3, values, [](float value) { return 1 - value; });
+    out(x, y, 0) = score + 256 * float(std::upper_bound(kStops, kStops + 4, values[1]) - kStops);
+  }
+}
+
 // The rest read `in` in ways that do not name it. When it is `out` too, they feed on their results.
 
 void source_by_pixel(const Picture& in, Picture& out) {
@@ -168,6 +240,11 @@ ENTRY run(const Picture& in, Picture& out, int which = 0) {
   CASE(hidden_type)
   CASE(choices_as_targets)
   CASE(taps_that_stand_still)
+  CASE(sign_of_a_difference)
+  CASE(weights_that_underflow)
+  CASE(results_above_the_loop)
+  CASE(error_in_the_middle)
+  CASE(searches)
   CASE(source_by_pixel)
   CASE(source_in_a_lambda)
   CASE(source_by_pointer)

@@ -23,7 +23,7 @@ class Stored {
   explicit Stored(const detail::RawPixels& image)
       : data_(reinterpret_cast<const Word<T>*>(image.storage.data())), shape_(image.shape) {}
 
-  // Each index is an int or a vector; so is the result.
+  // Each index is an int or a vector; so is the result. A vector of narrow integers is promoted.
   template <class... Index>
   PERFORATE_INLINE auto at(const Index&... index) const {
     return read<false>(std::make_integer_sequence<int, Axes + 1>(), index...);
@@ -41,7 +41,8 @@ class Stored {
   }
 
   template <int N>
-  PERFORATE_INLINE Vec<Word<T>, N> in_row(const Word<T>* row, const Vec<int, N>& x) const {
+  PERFORATE_INLINE Vec<Promoted<Word<T>>, N> in_row(const Word<T>* row,
+                                                    const Vec<int, N>& x) const {
     return gather_near(row, shape_.padded_width(), inside<0>(x));
   }
 
@@ -93,16 +94,16 @@ class Stored {
     } else {
       const auto offset = (term<0, false, Clamped>(x) + ... + term<Axis, false, Clamped>(rest));
       const bool is_channel_shared = ((Axis != Axes || kShared<Rest>) && ...);
-      if constexpr (Clamped) {
-        return gather_padded(data_ + shared, offset);
-      } else {
-        // The same bound for every channel lets the compiler share the offsets among them.
-        const int last = static_cast<int>(shape_.size()) - 1 -
-                         (shared - (channel_offset<Axis>(rest) + ...)) -
-                         (is_channel_shared ? (shape_.channels - 1) * shape_.pitch : 0);
-        return gather_padded(data_ + shared, bits_as<int>(minimum(bits_as<unsigned>(offset),
-                                                                  static_cast<unsigned>(last))));
-      }
+      // The same bound for every channel lets the compiler share the offsets among them.
+      const int readable = static_cast<int>(shape_.size()) -
+                           (shared - (channel_offset<Axis>(rest) + ...)) -
+                           (is_channel_shared ? (shape_.channels - 1) * shape_.pitch : 0);
+      if constexpr (Clamped)
+        return gather_in_image(data_ + shared, readable, offset);
+      else
+        return gather_in_image(
+            data_ + shared, readable,
+            bits_as<int>(minimum(bits_as<unsigned>(offset), static_cast<unsigned>(readable - 1))));
     }
   }
 

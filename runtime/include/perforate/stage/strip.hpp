@@ -52,7 +52,8 @@ class Strip {
                            window.columns[std::ptrdiff_t{window.first_column} + dx];
     if constexpr (Kind != StripKind::scattered) return load<N>(start + first);
     const int leftmost = tile.xs[0];
-    return gather_near(start + leftmost, tile.xs[tile.samples - 1] - leftmost + 1, x() - leftmost);
+    return to<Word<T>>(
+        gather_near(start + leftmost, tile.xs[tile.samples - 1] - leftmost + 1, x() - leftmost));
   }
 
   // The pixels at (x + dx, other coordinates..., channel), the edge repeated.
@@ -65,7 +66,7 @@ class Strip {
     if (Kind != StripKind::scattered && xs[N - 1] - xs[0] == N - 1 && count() == N && start >= 0 &&
         start + N <= image.width())
       return load<N>(pixels + start);
-    return image.in_row(pixels, x() + dx);
+    return to<Word<T>>(image.in_row(pixels, x() + dx));
   }
 
   // A channel that does not exist reads as zero and is not stored: the access is under a condition.

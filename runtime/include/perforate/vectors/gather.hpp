@@ -113,14 +113,4 @@ PERFORATE_INLINE Vec<T, N> gather_bytes(const T* base, const Vec<int, N>& byte_o
   return simd::gather_some<1>(base, byte_offset, mask);
 }
 
-// Every index is valid, and up to 4 bytes past an element may be read.
-template <class T, int N>
-PERFORATE_INLINE Vec<T, N> gather_padded(const T* base, const Vec<int, N>& index) {
-  if constexpr (simd::Integer<T> && sizeof(T) < 4 && simd::kGathersWords<N> &&
-                simd::kRegisterBytes == 64)
-    return to<T>(simd::gather_words<sizeof(T)>(base, index, simd::same_flags<4, N>(true)));
-  else
-    return gather(base, index, true);
-}
-
 }  // namespace perforate::engine::inline PERFORATE_ISA

@@ -67,7 +67,7 @@ PERFORATE_INLINE Vec<T, N> permuted(const T* table, const Vec<I, N>& index) {
   if constexpr (sizeof(T) == 4) {
     Raw<int, 8> entries;
     if constexpr (Size == 8)
-      entries = (Raw<int, 8>)load<8>(table).native;
+      entries = (Raw<int, 8>)load<32>(reinterpret_cast<const char*>(table)).native;
     else
       entries = __builtin_ia32_maskloadd256(reinterpret_cast<const Raw<int, 8>*>(table),
                                             iota<8>().native < Size);
@@ -108,13 +108,6 @@ PERFORATE_INLINE Vec<T, N> from_registers(const T* table, const Vec<I, N>& index
   }
 }
 
-// Scalar loads are long, and here they are the rare case.
-template <class T, int N>
-[[gnu::noinline]] typename Vec<T, N>::Native gather_out_of_line(const T* row,
-                                                                Native<int, N> index) {
-  return gather(row, Vec<int, N>::of(index), true).native;
-}
-
 }  // namespace simd
 
 // As gather, from a table of exactly Size elements.
@@ -127,34 +120,6 @@ PERFORATE_INLINE Vec<T, N> look_up(const T* table, const Vec<int, N>& index,
     return simd::from_registers<Size>(table, to<simd::Unsigned<sizeof(T)>>(index));
   else
     return gather(table, select(mask, index, 0), true);
-}
-
-// row[index], where every index lies in 0..readable - 1 and neighbouring lanes' are probably close.
-template <class T, int N>
-PERFORATE_INLINE Vec<T, N> gather_near(const T* row, int readable, const Vec<int, N>& index) {
-  if constexpr (std::is_same_v<T, bool>) {
-    return to<bool>(gather_near(reinterpret_cast<const unsigned char*>(row), readable, index));
-  } else if constexpr (simd::kPermuted<T> == 0) {
-    return gather(row, index, true);
-  } else if constexpr (!Vec<int, N>::kWhole) {
-    return Vec<T, N>::of(gather_near(row, readable, index.low),
-                         gather_near(row, readable, index.high));
-  } else {
-    // Enough for every second element, then for every fourth.
-    constexpr int kShort = maximum(simd::kPermuted<T>, 2 * N);
-    constexpr int kLong = 2 * kShort;
-    const int first = minimum<int>(index.native[0], index.native[N - 1]);
-    const int start = minimum(first, readable - kShort);
-    if (start >= 0 && !any(bits_as<unsigned>(index - start) >= kShort))
-      return look_up<kShort>(row + start, index - start, true);
-    const int early = minimum(first, readable - kLong);
-    if (early >= 0 && !any(bits_as<unsigned>(index - early) >= kLong))
-      return look_up<kLong>(row + early, index - early, true);
-    if constexpr (sizeof(T) < 4)
-      return Vec<T, N>::of(simd::gather_out_of_line<T, N>(row, index.native));
-    else
-      return gather(row, index, true);
-  }
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

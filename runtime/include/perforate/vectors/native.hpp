@@ -106,6 +106,17 @@ PERFORATE_INLINE Raw<T, Bytes / sizeof(T)> view(V v) {
     return (Result)Raw<Word, 16 / sizeof(Word)>{__builtin_bit_cast(Unsigned<sizeof(V)>, v)};
   } else if constexpr (sizeof(V) < 16 && Bytes > 16) {
     return view<T, Bytes>(view<T, 16>(v));
+#ifdef __AVX2__
+  } else if constexpr (sizeof(V) == 16 && Bytes == 32) {
+    // And it pads a whole register through memory, where the wider load must wait for the store.
+    return (Result)__builtin_ia32_si256_si((Raw<int, 4>)v);
+#endif
+#ifdef __AVX512F__
+  } else if constexpr (sizeof(V) == 16 && Bytes == 64) {
+    return (Result)__builtin_ia32_si512_si((Raw<int, 4>)v);
+  } else if constexpr (sizeof(V) == 32 && Bytes == 64) {
+    return (Result)__builtin_ia32_si512_256si((Raw<int, 8>)v);
+#endif
   } else if constexpr (sizeof(V) > Bytes) {
     Result first;
     __builtin_memcpy(&first, &v, Bytes);

@@ -7,4 +7,5 @@
 #include "perforate/vectors/division.hpp"
 #include "perforate/vectors/look_up.hpp"
 #include "perforate/vectors/math.hpp"
+#include "perforate/vectors/near.hpp"
 #include "perforate/vectors/sorting.hpp"
