@@ -82,8 +82,23 @@ class Framer {
         "// Unless something is skipped, the loop as written is faster.\n";
   }
 
+  // No compiler moves a load out of a condition, so each read would look its window up anew.
+  void open_windows(std::vector<Node>& start) {
+    std::set<int> keys;
+    for (const Traffic::Read& read : work_.found.traffic.reads)
+      if (read.window >= 0 && mentions(work_.body, read.window)) keys.insert(read.window);
+    for (const int key : keys) {
+      const std::string name = work_.variables[key].name;
+      const Node opened = work_.define(
+          name, runtime("$.open($)", {work_.name(work_.strip), work_.name(key)}, kAuto), start);
+      work_.variables[key].name = name + "_window";
+      work_.body.rewrite([&](Node& node) {
+        if (node.is_variable(key)) node = opened;
+      });
+    }
+  }
+
   Node lambda() {
-    std::vector<Node>& statements = work_.body.children;
     const Node strip = work_.name(work_.strip);
     std::vector<Node> start;
     const auto define_if_used = [&](int variable, const std::string& pattern) {
@@ -96,9 +111,10 @@ class Framer {
                                               : axis == 1 ? "$.y()"
                                                           : fmt::format("$.coordinate({})", axis));
     define_if_used(work_.mask, "$.active()");
+    if (work_.body.contains(Op::branch) || work_.body.contains(Op::exit)) open_windows(start);
     if (plans_.searchable())
       start.push_back(runtime(fmt::format("@::report_samples({}, $)", work_.loop), {strip}));
-    statements.insert(statements.begin(), start.begin(), start.end());
+    work_.body.children.insert(work_.body.children.begin(), start.begin(), start.end());
 
     // A fused body outlives the set-up, so it takes copies.
     std::vector<Node> parts;

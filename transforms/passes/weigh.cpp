@@ -60,14 +60,15 @@ void choose_unrolling(const Work& work, Node& loop) {
   loop.test = Op::less;
 }
 
-// Wide strips spread the cost of loops and addresses, until their values outgrow the registers or
-// their lanes wait for each other.
+// Wide strips spread the cost of loops and addresses and hide latencies, until their lanes wait
+// for each other, or the values that a loop carries outgrow the registers.
 int choose_width(const Work& work) {
   double registers = 0;
   bool diverges = false;
+  bool repeats = false;
   work.body.walk([&](const Node& node) {
-    diverges =
-        diverges || node.op == Op::by_value || (is_loop(node) && node.children.end()[-2].varies);
+    diverges = diverges || (is_loop(node) && node.children.end()[-2].varies);
+    repeats = repeats || (is_loop(node) && node.unroll == 0 && !node.is_colour_loop);
     if (node.op != Op::declare || !work.variables[node.ref].varies) return;
     const Variable& variable = work.variables[node.ref];
     const int items =
@@ -75,8 +76,10 @@ int choose_width(const Work& work) {
     registers += items * variable.type.bits / 32.0 * (variable.is_fixed ? 0.25 : 1);
   });
   const int size = cost_of(work.body).size;
-  if (diverges || registers > 16 || size > 500) return 1;
-  return registers > 6 || size > 160 ? 2 : 4;
+  if (size > 800) return 1;
+  // More lanes have hardly more distinct values.
+  if (!repeats || work.body.contains(Op::by_value)) return size > 300 || diverges ? 2 : 4;
+  return diverges || registers > 6 || size > 160 ? 2 : 4;
 }
 
 void note_slow_part(Work& work, const Node& node) {

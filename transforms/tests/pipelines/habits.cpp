@@ -139,7 +139,7 @@ void sign_of_a_difference(const Picture& in, Picture& out) {
     float score = 0;
     for (int i = 0; i < 4; ++i) {
       const float level = static_cast<float>(y % 60 * 4 + i + 1) / 255;
-      const float stops = std::log2(own) - std::log2(level);
+      const float stops = std::log2(own) - std::log2(level);  // scalar: 'log2'
       score += stops >= 0 ? 1.0F : 0.0F;
     }
     out(x, y, 0) = score;

@@ -12,6 +12,18 @@ enum class StripKind {
   scattered,
 };
 
+// What a strip needs of a window, as values that stay in registers.
+template <class T, int Axes>
+struct OpenWindow {
+  const std::byte* const* rows;
+  const int* columns;
+  std::ptrdiff_t own_row;
+  std::ptrdiff_t own_column;
+  detail::Coordinates table_stride;
+  int pitch;
+  int last_channel;
+};
+
 // Lanes from `count` on have no pixel. They repeat the last x, and what they write is dropped.
 template <int N, StripKind Kind>
 class Strip {
@@ -37,19 +49,35 @@ class Strip {
   Range computed(Range channels) const { return tile.computed(channels); }
   void fail() const { tile.fail(); }
 
+  template <class T, int Axes>
+  PERFORATE_INLINE OpenWindow<T, Axes> open(WindowKey<T, Axes> key) const {
+    const WindowRows& window = tile.windows[key.index];
+    return {window.rows,
+            window.columns,
+            window.first_row + std::ptrdiff_t{row} * window.rows_per_tile_row,
+            window.first_column,
+            window.table_stride,
+            window.pitch,
+            window.channels - 1};
+  }
+
+  template <class T, int Axes, class... Index>
+  PERFORATE_INLINE Vec<Word<T>, N> read(WindowKey<T, Axes> key, int dx, Index... rest) const {
+    return read(open(key), dx, rest...);
+  }
+
   // The pixels at (offsets..., channel). Every offset within the window's reach is there, and the
   // channel is clamped, so a read may be made ahead of its condition.
   template <class T, int Axes, class... Index>
-  PERFORATE_INLINE Vec<Word<T>, N> read(WindowKey<T, Axes> key, int dx, Index... rest) const {
-    const WindowRows& window = tile.windows[key.index];
+  PERFORATE_INLINE Vec<Word<T>, N> read(const OpenWindow<T, Axes>& window, int dx,
+                                        Index... rest) const {
     const int index[] = {dx, rest...};
-    std::ptrdiff_t entry = window.first_row + row * window.rows_per_tile_row;
+    std::ptrdiff_t entry = window.own_row;
     if constexpr (Axes > 1) entry += index[1];
     for (int axis = 2; axis < Axes; ++axis) entry += index[axis] * window.table_stride[axis];
-    const int channel = minimum(maximum(index[Axes], 0), window.channels - 1);
+    const int channel = minimum(maximum(index[Axes], 0), window.last_channel);
     const Word<T>* start = reinterpret_cast<const Word<T>*>(window.rows[entry]) +
-                           channel * window.pitch +
-                           window.columns[std::ptrdiff_t{window.first_column} + dx];
+                           channel * window.pitch + window.columns[window.own_column + dx];
     if constexpr (Kind != StripKind::scattered) return load<N>(start + first);
     const int leftmost = tile.xs[0];
     return to<Word<T>>(

@@ -50,8 +50,8 @@ PERFORATE_INLINE Vec<bool, N> is_beyond(const Vec<int, N>& index) {
 
 // Scalar loads are long, and here they are the rare case.
 template <class T, int N>
-[[gnu::noinline]] typename Vec<int, N>::Native gather_out_of_line(const T* row,
-                                                                  Native<int, N> index) {
+[[gnu::noinline, gnu::pure]] typename Vec<int, N>::Native gather_out_of_line(const T* row,
+                                                                             Native<int, N> index) {
   return to<int>(gather(row, Vec<int, N>::of(index), true)).native;
 }
 
