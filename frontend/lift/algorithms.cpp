@@ -196,14 +196,33 @@ std::optional<Value> Lifter::algorithm(const Expr* expr, const Call& call,
   }
 
   const bool sorts = name == "sort" || name == "stable_sort";
-  if (!(sorts ? arguments == 2 : has_middle && arguments == 3) || number.is_bool() ||
+  // std::greater<int> on floats would compare them cut off.
+  const auto is_order = [&](const char* order) {
+    const QualType type = exprs.back()->getType();
+    if (!is_std(type, order)) return false;
+    const QualType compared = cast<ClassTemplateSpecializationDecl>(type->getAsCXXRecordDecl())
+                                  ->getTemplateArgs()[0]
+                                  .getAsType();
+    return compared->isVoidType() || context_.hasSameUnqualifiedType(compared, element);
+  };
+  const bool falls = is_order("greater");
+  const std::size_t places = arguments - (falls || is_order("less"));
+  if (!(sorts ? places == 2 : has_middle && places == 3) || number.is_bool() ||
       first.target->kind != Kind::array)
     return std::nullopt;
   const auto position = [&](const Value& pointer) { return dereference(pointer, element).node[0]; };
   std::vector<Node> bounds{position(first), position(last)};
-  if (name == "nth_element") bounds.push_back(position(values[&last == &values[2] ? 1 : 2]));
+  if (name == "nth_element" && !falls)
+    bounds.push_back(position(values[&last == &values[2] ? 1 : 2]));
   if (!bounds[0].value) return std::nullopt;
   emit(form::make(Op::sort, {}, std::move(bounds), at(integer(0)).node.ref));
+  if (falls)
+    repeat(integer(0), form::binary(Op::divide, count, integer(2)), [&](const Node& index) {
+      const Node mirrored = count - integer(1) - index;
+      const Node low = temporary(at(index).node, "low");
+      store_number(at(index).node, at(mirrored).node);
+      store_number(at(mirrored).node, low);
+    });
   return last;
 }
 

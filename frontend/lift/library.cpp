@@ -48,6 +48,23 @@ std::optional<Value> Lifter::library_call(const Expr* expr, const Call& call,
     store(places[1], first, type);
     return Value();
   }
+  if (name == "minmax" && is_unary && values[0].kind == Kind::array &&
+      values[0].parts[0].kind == Kind::number) {
+    const auto item = [&](int index) { return subscript(values[0], integer(index), {}).node; };
+    Node least = item(0);
+    Node most = item(0);
+    // Of equals, it takes the first as the least and the last as the greatest.
+    for (int index = 1; index < values[0].length; ++index) {
+      least = form::binary(Op::minimum, least, item(index));
+      most = form::binary(Op::maximum, item(index), most);
+    }
+    Value pair = Value::of(Kind::record);
+    pair.parts.resize(expr->getType()->getAsCXXRecordDecl()->getNumBases(),
+                      Value::of(Kind::record));
+    pair.parts.push_back(Value::number(temporary(least, "least")));
+    pair.parts.push_back(Value::number(temporary(most, "most")));
+    return pair;
+  }
   if (!call.object)
     if (std::optional<Value> result = numeric_call(expr, call, name, values)) return result;
   if (std::optional<Value> result = iterator_call(expr, call, values)) return result;

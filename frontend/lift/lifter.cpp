@@ -3,6 +3,7 @@
 
 #include "frontend/ast/idioms.hpp"
 #include "frontend/dependence.hpp"
+#include "frontend/sharing.hpp"
 
 namespace perforate::frontend {
 
@@ -116,6 +117,9 @@ void Lifter::finish() {
     if (is_aliased && (indirect_.size() > indirect_.count(decl) || !hidden_.empty()))
       throw Pinned{decl, "it may have another name"};
     const bool is_read_later = is_aliased || may_be_read_after(in_.program, decl, loop_);
+    if (value.kind == Value::Kind::pointer &&
+        (is_read_later || !is_set_before_it_is_read(stage_, stage_.body, value.node.ref)))
+      throw Pinned{decl, "it is more than a temporary"};
     for (const int number : numbers) stage_.variables[number].is_read_later = is_read_later;
   }
 }

@@ -114,6 +114,14 @@ std::optional<Value> Lifter::shared_variable(const ValueDecl* decl, const Node& 
   if (const auto known = shared_.find(decl); known != shared_.end()) return known->second;
   const QualType type = decl->getType().getNonReferenceType();
   const std::optional<Sequence> sequence = as_sequence(type, context_);
+  if (type->isPointerType() && !type->isFunctionPointerType() && !pins_.contains(decl)) {
+    // Only as a temporary, which finish() checks.
+    Value pointer;
+    const Node declaration = captured([&] { pointer = allocate(type, name_of(decl)); });
+    llvm::append_range(shared_declarations_, declaration.children);
+    pointer.is_fresh = false;
+    return shared_[decl] = pointer;
+  }
   if (pins_.contains(decl) || !is_made_of_numbers(sequence ? sequence->element : type, context_))
     return std::nullopt;
   try {

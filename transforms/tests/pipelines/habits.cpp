@@ -1,4 +1,5 @@
 // Addresses, declarators, conversions and pragmas: habits that a rewriter easily gets wrong.
+#include <functional>
 #include <stdexcept>
 #include <tuple>
 #include <vector>
@@ -203,6 +204,21 @@ void searches(const Picture& in, Picture& out) {
   }
 }
 
+void pointer_above_the_loop(const Picture& in, Picture& out) {
+  const std::vector<float> weights{1, 2, 4};
+  const float* weight;
+  for (auto [x, y] : pf::each(out, "pointer_above_the_loop")) {
+    weight = weights.data();
+    float taps[5];
+    for (int i = 0; i < 5; ++i) taps[i] = in.clamped(x + i, y, 0);
+    const auto [least, most] = std::minmax({taps[0], taps[1], taps[2]});
+    std::sort(taps, taps + 5, std::greater<>());
+    float sum = most - 2 * least;
+    for (int i = 0; i < 3; ++i) sum += *weight++ * taps[i];
+    out(x, y, 0) = sum;
+  }
+}
+
 // The rest read `in` in ways that do not name it. When it is `out` too, they feed on their results.
 
 void source_by_pixel(const Picture& in, Picture& out) {
@@ -245,6 +261,7 @@ ENTRY run(const Picture& in, Picture& out, int which = 0) {
   CASE(results_above_the_loop)
   CASE(error_in_the_middle)
   CASE(searches)
+  CASE(pointer_above_the_loop)
   CASE(source_by_pixel)
   CASE(source_in_a_lambda)
   CASE(source_by_pointer)
