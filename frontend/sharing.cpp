@@ -92,6 +92,12 @@ void read_from_outside(Stage& stage, int variable) {
   });
 }
 
+std::string name_for_people(const Variable& shared) {
+  const std::string& name =
+      shared.outer->find([](const Node& node) { return node.op == Op::outer; })->name;
+  return name.starts_with("::") ? name.substr(2) : name;
+}
+
 }  // namespace
 
 bool is_set_before_it_is_read(const Stage& stage, const Node& code, int variable) {
@@ -103,7 +109,6 @@ std::optional<Reason> find_sharing(Stage& stage) {
   const auto count = static_cast<int>(stage.variables.size());
   for (int index = 0; index < count; ++index)
     if (stage.variables[index].outer && !changed.contains(index)) read_from_outside(stage, index);
-  const auto is_name = [](const Node& node) { return node.op == Op::outer; };
   for (const int index : changed) {
     Variable& variable = stage.variables[index];
     if (!variable.outer) continue;
@@ -114,8 +119,8 @@ std::optional<Reason> find_sharing(Stage& stage) {
     else if (is_reduction(stage, index))
       variable.sharing = Variable::Sharing::reduction;
     else
-      return Reason{setting.carried->location, "carries '" + variable.outer->find(is_name)->name +
-                                                   "' from one pixel to the next"};
+      return Reason{setting.carried->location,
+                    "carries '" + name_for_people(variable) + "' from one pixel to the next"};
   }
   return std::nullopt;
 }

@@ -206,7 +206,7 @@ class Placer {
     Node map = *index.map;
     map.rewrite([&](Node& node) {
       if (node.op == Op::settled)
-        node = runtime("@::settle($, $, [&](int $) { return $; }, [&](int $) { return $; })",
+        node = runtime("@::iterated($, $, [&](int $) { return $; }, [&](int $) { return $; })",
                        {work_.name(work_.runner), node[0], work_.name(node.ref), node[1],
                         work_.name(node.ref), node[2]},
                        kInt);

@@ -29,7 +29,7 @@ const Change kChanges[] = {
     {"cancel_coordinates", "by_position", "(u - x)", "kernel[(u_offset + 1)]"},
     {"bind_targets", "wrapped", "", "stage.writes(out, 1)"},
     {"recognise_sums", "weighted", "", "sum(kernel[(i + 4)], in.clamped((x + i), y, 0))"},
-    {"merge_taps", "merged", "kernel[(i + 4)] * coarse", "taps"},
+    {"merge_taps", "merged", "kernel[(i + 4)] * coarse", "stage.merged_taps(coarse"},
     {"rescale_sums", "weighted", "", "} sum = (sum * gain)"},
     {"place_reads", "guarded", "in(u, y, 0)", "strip.read(in_taps, u_offset, 0, 0)"},
     {"place_reads", "wrapped", "(x + 3) % width", "strip.read(in_taps, 3, 0, 0)"},

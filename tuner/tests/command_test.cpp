@@ -127,7 +127,7 @@ void brittle(const pf::Image<float>& in, pf::Image<float>& out) {
     for (;;) pause();
   }
   for (int y = 0; y < in.height(); ++y)
-    for (int x = 0; x < in.width(); ++x) out(x, y, 0) = lifted(x, y, 0) / lifted(x, y, 1);
+    for (int x = 0; x < in.width(); ++x) out(x, y, 0) = lifted(x, y, 0) / lifted(x, y, 1) / 2;
 }
 )");
   ASSERT_THAT(perforate({source, "--train", "train", "--out", "out", "--space", "loop",
@@ -259,19 +259,21 @@ TEST_F(Command, StagesSaysWhatALoopMayTakeOrWhyNot) {
               ends(0, "stays exact", "pipeline.cpp:9"));
 }
 
-TEST_F(Command, RescalingIsOfferedOnlyForIntegerCounters) {
-  const auto stages = [](const std::string& counter) {
-    return perforate({"stages", pipeline(R"(
+TEST_F(Command, RescalingWeighsTapsWithTheCountersOwnType) {
+  // The weights add up to 7.5. With an int for the counter they would to 6.
+  const std::string source = pipeline(R"(
 void ramp(const pf::Image<float>& in, pf::Image<float>& out) {
   for (auto [x, y] : pf::each(out, "ramp")) {
     float sum = 0;
-    for ()" + counter + R"( i : pf::each(pf::range(1, 6), "taps")) sum += i / 2 * in(x, y, 0);
-    out(x, y, 0) = sum;
+    for (float i : pf::each(pf::range(1, 6), "taps")) sum += i / 2 * in(x, y, 0);
+    out(x, y, 0) = sum / 7.5f;
   }
-})")});
-  };
-  EXPECT_THAT(stages("int"), ends(0, "rescale"));
-  EXPECT_THAT(stages("float"), AllOf(ends(0, "taps"), testing::Not(ends(0, "rescale"))));
+})");
+  replace_file("half.toml",
+               "format = 1\n[stage.taps]\nsample = 'grid'\nspacing = 2\nrescale = true\n");
+  ASSERT_THAT(perforate({"run", source, "--schedule", "half.toml", "train/b.png", "out.png"}),
+              ends(0, ""));
+  EXPECT_EQ(load_picture("out.png").row(3, 0)[5], sample_picture(61, 47, 2).row(3, 0)[5]);
 }
 
 TEST_F(Command, DesignatedArrayElementsKeepTheirPlaces) {

@@ -32,7 +32,7 @@ fi
 
 # Without exceptions everything still compiles, and an error prints and aborts.
 "${compile[@]}" "$here/part.cpp" -DPART=plain -fno-exceptions -fno-rtti -fsyntax-only \
-  -include perforate/lowered/parallel.hpp -include perforate/lowered/observed.hpp
+  -include perforate/lowered/parallel.hpp -include perforate/stage/observed.hpp
 { ./narrow_first negative || echo "status $?"; } >message 2>&1
 grep -q "an extent is negative" message
 grep -q "status 134" message

@@ -4,6 +4,7 @@
 
 #include "perforate/stage/observer.hpp"
 #include "perforate/stage/stage.hpp"
+#include "perforate/stage/strip.hpp"
 #include "perforate/stage/warnings.hpp"
 
 extern "C" {

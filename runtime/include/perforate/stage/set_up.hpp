@@ -48,7 +48,7 @@ T nonzero(T divisor) {
 }
 
 template <class Runner, class Condition, class Next>
-int settle(Runner& stage, int value, const Condition& goes_on, const Next& next) {
+int iterated(Runner& stage, int value, const Condition& goes_on, const Next& next) {
   constexpr int kMaxTurns = 1 << 17;
   for (int turn = 0; goes_on(value); ++turn) {
     if (turn == kMaxTurns) stage.expect(false);
