@@ -346,7 +346,7 @@ Value Lifter::assignment(const BinaryOperator* expr) {
 
 Node Lifter::logical(const BinaryOperator* expr) {
   const bool is_and = expr->getOpcode() == BO_LAnd;
-  const Node left = number(expr->getLHS());
+  Node left = number(expr->getLHS());
   if (left.op == Op::constant && left.value != is_and) return left;
   Node right;
   Node effects = captured([&] { right = number(expr->getRHS()); });

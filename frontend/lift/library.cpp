@@ -91,6 +91,7 @@ std::optional<Value> Lifter::numeric_call(const Expr* expr, const Call& call,
   }
   if (!are_numbers(values)) return std::nullopt;
   std::vector<Node> numbers;
+  numbers.reserve(values.size());
   for (const Value& value : values) numbers.push_back(value.node);
   const std::size_t count = numbers.size();
   if (call.callee->isInStdNamespace() && is_one_of(name, {"min", "max"}) && count == 2)
@@ -268,7 +269,7 @@ std::optional<Value> Lifter::spelled_call(const Expr* expr, const Call& call,
         form::make(Op::opaque, {},
                    {form::code(Op::text, is_subscript ? "$.get()" : "(&*$)", {values[0].node})});
     inner.may_trap = !is_subscript;
-    const Value pointer = Value::pointer(Value::of(Kind::object, inner), integer(0));
+    Value pointer = Value::pointer(Value::of(Kind::object, inner), integer(0));
     if (call.is_operator(OO_Arrow)) return pointer;
     return dereference(is_subscript ? moved(pointer, number_of(values[1])) : pointer, type);
   }
@@ -281,6 +282,7 @@ std::optional<Value> Lifter::spelled_call(const Expr* expr, const Call& call,
       }))
     return std::nullopt;
   std::vector<Node> children;
+  children.reserve(values.size());
   for (const Value& value : values) children.push_back(value.node);
   const std::string callee =
       is_method ? "$." + call.name() : call.callee->getQualifiedNameAsString();

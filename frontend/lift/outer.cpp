@@ -56,7 +56,7 @@ bool Lifter::is_changed(const ValueDecl* decl) const {
 }
 
 std::optional<std::string> Lifter::spelling_at_stage(const ValueDecl* decl) const {
-  const std::string word = name_of(decl);
+  std::string word = name_of(decl);
   const auto visible = outer_names_.find(word);
   const bool is_hidden = visible != outer_names_.end() &&
                          visible->second->getCanonicalDecl() != decl->getCanonicalDecl();
@@ -94,7 +94,7 @@ std::optional<std::string> Lifter::spelling_at_stage(const ValueDecl* decl) cons
 // A method that is written out may use a private member. The class then gets a way to read it.
 std::string Lifter::member_name(const FieldDecl* field) {
   const auto* record = cast<CXXRecordDecl>(field->getParent());
-  const std::string word = name_of(field);
+  std::string word = name_of(field);
   if (field->getAccess() == AS_public || !in_helper() || record->Encloses(frames_[0]->function))
     return word;
   const TokenRange brace = source_.tokens(SourceRange(record->getBraceRange().getEnd()));

@@ -60,7 +60,7 @@ const Node& Indices::peel(const Node& index, std::vector<Node>& upper_bounds) co
   const auto is_last = [&](const Node& bound) {
     return Linear(bound).is_last_index() && spans_.is_invariant(bound);
   };
-  if (index.type != kInt) return index;
+  if (index.type != kInt) return index;  // NOLINT(bugprone-return-const-ref-from-parameter)
   for (const int side : {0, 1}) {
     if (index.op == Op::maximum && index[side].value == 0)
       return peel(index[1 - side], upper_bounds);
@@ -98,7 +98,7 @@ const Node& Indices::peel(const Node& index, std::vector<Node>& upper_bounds) co
     if (clamps_high) upper_bounds.push_back(edge);
     return rest;
   }
-  return index;
+  return index;  // NOLINT(bugprone-return-const-ref-from-parameter): callers keep the tree
 }
 
 bool Indices::follow_directly(int axis, AxisIndex& result) const {

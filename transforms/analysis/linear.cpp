@@ -18,10 +18,10 @@ void Linear::add(const Node& value, long long factor) {
   };
   if (value.op == Op::constant) {
     constant = static_cast<int>(constant + factor * static_cast<int>(*value.value));
-  } else if (value.op == Op::convert && is_wide_integer(value[0].type)) {
-    is_wide_integer(value.type) ? add(value[0], factor) : add_term(value, factor);
   } else if (!is_wide_integer(value.type)) {
-    add_term(value, factor);
+    return add_term(value, factor);
+  } else if (value.op == Op::convert && is_wide_integer(value[0].type)) {
+    add(value[0], factor);
   } else if (value.op == Op::add || value.op == Op::subtract) {
     add(value[0], factor);
     add(value[1], value.op == Op::add ? factor : -factor);
@@ -43,7 +43,8 @@ void Linear::add_term(const Node& value, long long factor) {
   auto known =
       std::ranges::find_if(terms, [&](const auto& old) { return old.second.same_code(term); });
   if (known == terms.end()) known = terms.insert(known, {0, term});
-  if ((known->first += factor) == 0) terms.erase(known);
+  known->first += factor;
+  if (known->first == 0) terms.erase(known);
 }
 
 long long Linear::take(int variable) {

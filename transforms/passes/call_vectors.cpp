@@ -187,13 +187,13 @@ class Caller {
     bool is_at_fixed_distance = place.type.is_number();
     Node* outermost = nullptr;
     for (Node* step = &start; step->varies; step = &(*step)[0]) {
-      if (step->op != Op::element && step->op != Op::member) return as_opaque(std::move(place));
+      if (step->op != Op::element && step->op != Op::member) return as_opaque(place);
       // What lies behind a pointer that differs by pixel can be anywhere.
       const bool leads_away = step->op == Op::element ? step->length == 0 : step->may_trap;
       if (leads_away && (*step)[0].varies) is_at_fixed_distance = false;
       if (step->op == Op::element && (*step)[1].varies) outermost = step;
     }
-    if (!is_at_fixed_distance) return as_opaque(std::move(place));
+    if (!is_at_fixed_distance) return as_opaque(place);
     const Node mask = mask_of(*outermost);
     if (outermost == &start) {
       Node index = std::exchange(start[1], integer(0));
@@ -223,7 +223,7 @@ class Caller {
     return place;
   }
 
-  Node as_opaque(Node place) {
+  Node as_opaque(const Node& place) {
     const int mask = place.find([](const Node& part) { return part.mask >= 0; })->mask;
     const auto spell = [&](const auto& self, const Node& step) -> Node {
       if (!step.varies) return step;

@@ -25,7 +25,7 @@ class Namer {
  public:
   explicit Namer(Work& work) : work_(work), named_(work.variables.size()) {
     std::set<std::string> taken = work.in.pipeline.reserved;
-    taken.insert({work.in.pipeline.alias, "std", kPlanTable.data()});
+    taken.insert({work.in.pipeline.alias, "std", std::string(kPlanTable)});
     std::set<std::string> written;
     work.body.walk([&](const Node& node) {
       if (node.op == Op::outer) add_words(node.name, taken);

@@ -83,15 +83,15 @@ void group(Work& work, Node& parent) {
   statements = std::move(out);
 }
 
-void visit(Work& work, Node& node) {
+void group_blocks(Work& work, Node& node) {
   if (node.op == Op::block) group(work, node);
-  for (Node& child : node.children) visit(work, child);
+  for (Node& child : node.children) group_blocks(work, child);
 }
 
 }  // namespace
 
 void group_by_value(Work& work) {
-  visit(work, work.body);
+  group_blocks(work, work.body);
   find_varying(work);
 }
 

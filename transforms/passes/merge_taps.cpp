@@ -97,6 +97,7 @@ class Merger {
     Node& loop = sum[0][0];
     Node read = sum[2];
     std::vector<long long> scales;
+    scales.reserve(axes.size());
     for (const AxisIndex& index : axes) scales.push_back(index.scale);
     const Node table =
         work_.define("merged",

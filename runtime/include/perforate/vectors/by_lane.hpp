@@ -37,7 +37,7 @@ PERFORATE_INLINE Spilled<T, N> spill(const Vec<T, N>& vector) {
 
 template <class T, int N>
 PERFORATE_INLINE const Changed<T, N>& spill(const Changed<T, N>& changed) {
-  return changed;
+  return changed;  // NOLINT(bugprone-return-const-ref-from-parameter): used within the call
 }
 
 template <class T>
