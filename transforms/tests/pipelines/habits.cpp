@@ -213,7 +213,7 @@ void pointer_above_the_loop(const Picture& in, Picture& out) {
     for (int i = 0; i < 5; ++i) taps[i] = in.clamped(x + i, y, 0);
     const auto [least, most] = std::minmax({taps[0], taps[1], taps[2]});
     std::sort(taps, taps + 5, std::greater<>());
-    float sum = most - 2 * least;
+    float sum = most - 2 * least + std::abs(taps[0] * -taps[4]);
     for (int i = 0; i < 3; ++i) sum += *weight++ * taps[i];
     out(x, y, 0) = sum;
   }

@@ -8,7 +8,7 @@ namespace perforate::engine::inline PERFORATE_ISA {
 
 // Of a real number, or of a vector of them.
 template <class V>
-[[gnu::always_inline]] inline V absolute(V value) {
+[[gnu::always_inline]] inline V magnitude(V value) {
   if constexpr (std::is_same_v<V, float>) {
     return __builtin_fabsf(value);
   } else if constexpr (std::is_same_v<V, double>) {
@@ -37,7 +37,7 @@ template <bool Careful, class Kernel, class V>
 [[gnu::always_inline]] inline V mixed(const V* taps, const V* weights, [[maybe_unused]] V limit) {
   const V value = Kernel::mix(taps, weights);
   if constexpr (Careful)
-    return absolute(value) < limit ? value : taps[Kernel::kBefore];
+    return magnitude(value) < limit ? value : taps[Kernel::kBefore];
   else
     return value;
 }

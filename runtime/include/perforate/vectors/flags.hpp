@@ -56,8 +56,20 @@ struct alignas(16) Flags<Bytes, N, true> {
   }
 PERFORATE_LOGIC(&)
 PERFORATE_LOGIC(|)
-PERFORATE_LOGIC(^)
 #undef PERFORATE_LOGIC
+
+template <int Bytes, int N>
+PERFORATE_INLINE Flags<Bytes, N> operator^(Flags<Bytes, N> a, Flags<Bytes, N> b) {
+  if constexpr (Flags<Bytes, N>::kWhole) {
+#ifdef __clang__
+    // Given m & ~(m & c), clang 19 can move it between mask and scalar registers for ever.
+    if (!__builtin_constant_p(a.native)) __asm__("" : "+k"(a.native));
+#endif
+    return {static_cast<decltype(a.native)>(a.native ^ b.native)};
+  } else {
+    return {a.low ^ b.low, a.high ^ b.high};
+  }
+}
 
 template <int Which, int Bytes, int N>
 PERFORATE_INLINE Flags<Bytes, N / 2> half(Flags<Bytes, N> flags) {
