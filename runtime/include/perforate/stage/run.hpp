@@ -29,21 +29,31 @@ struct Interior {
 struct NoInterior {};
 
 // Strips come column by column, so that the rows which vertical taps share stay in the cache.
+// Without the `__restrict`s, each store of pixels would have all that they point to read again.
+template <int N, StripKind Kind, class Body, class Region>
+PERFORATE_INLINE void run_strips(const Body* __restrict body, Tile tile,
+                                 const WindowRows* __restrict windows,
+                                 const TargetRows* __restrict targets,
+                                 [[maybe_unused]] Region interior) {
+  tile.windows = windows;
+  tile.targets = targets;
+  for (int first = 0; first < tile.samples; first += N) {
+    if constexpr (std::is_same_v<Region, Interior>) {
+      if (first + N <= tile.samples && tile.xs[first] >= interior.first &&
+          tile.xs[first + N - 1] <= interior.last) {
+        for (int row = 0; row < tile.rows; ++row)
+          (*body)(Strip<N, StripKind::interior>(tile, first, row));
+        continue;
+      }
+    }
+    for (int row = 0; row < tile.rows; ++row) (*body)(Strip<N, Kind>(tile, first, row));
+  }
+}
+
 template <int N, StripKind Kind, class Body, class Region>
 auto over_strips(Body body, Region interior) {
   return [body = std::move(body), interior](const Tile& tile) __attribute__((flatten)) {
-    for (int first = 0; first < tile.samples; first += N) {
-      if constexpr (std::is_same_v<Region, Interior>) {
-        if (first + N <= tile.samples && tile.xs[first] >= interior.first &&
-            tile.xs[first + N - 1] <= interior.last) {
-          for (int row = 0; row < tile.rows; ++row)
-            body(Strip<N, StripKind::interior>(tile, first, row));
-          continue;
-        }
-      }
-      for (int row = 0; row < tile.rows; ++row) body(Strip<N, Kind>(tile, first, row));
-    }
-    static_cast<void>(interior);
+    run_strips<N, Kind>(&body, tile, tile.windows, tile.targets, interior);
   };
 }
 
