@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(Perforate VERSION 0.2.0 LANGUAGES CXX
+project(Perforate VERSION 0.3.0 LANGUAGES CXX
   DESCRIPTION "Speeds up image pipelines by computing fewer pixels")
 
 # Inside another project, only the header-only runtime is on.
