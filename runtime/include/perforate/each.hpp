@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "perforate/image.hpp"
+#include "perforate/view.hpp"
 
 namespace perforate {
 
@@ -42,6 +43,11 @@ PERFORATE_PER_ISA constexpr Range overlap(Range a, Range b) {
 template <class T, int N>
 PERFORATE_PER_ISA Range channels(const Image<T, N>& image) {
   return {0, image.channels()};
+}
+
+template <class T>
+PERFORATE_PER_ISA Range channels(const View<T>& view) {
+  return {0, view.channels()};
 }
 
 // One step of a marked loop, for `auto [x, y]`.
@@ -133,9 +139,21 @@ struct StageLoop : Box<Axes> {
     return *this;
   }
 
+  template <class T>
+    requires(Axes == 2)
+  PERFORATE_PER_ISA StageLoop guide(const View<T>&) const {
+    return *this;
+  }
+
   // Where importance sampling should put its samples; the first channel counts.
   template <class T>
   PERFORATE_PER_ISA StageLoop importance(const Image<T, Axes + 1>&) const {
+    return *this;
+  }
+
+  template <class T>
+    requires(Axes == 2)
+  PERFORATE_PER_ISA StageLoop importance(const View<T>&) const {
     return *this;
   }
 };
@@ -146,6 +164,11 @@ PERFORATE_PER_ISA StageLoop<N - 1> each(const Image<T, N>& image, const char* /*
   StageLoop<N - 1> loop{};
   for (int axis = 0; axis < N - 1; ++axis) loop.ranges[axis] = {0, image.extent(axis)};
   return loop;
+}
+
+template <class T>
+PERFORATE_PER_ISA StageLoop<2> each(const View<T>& view, const char* /*name*/) {
+  return {{{{0, view.width()}, {0, view.height()}}}};
 }
 
 // Kernel loops.

@@ -8,3 +8,4 @@
 #include "perforate/image.hpp"
 #include "perforate/interleaved.hpp"
 #include "perforate/packed.hpp"
+#include "perforate/view.hpp"
