@@ -1,5 +1,5 @@
 # perforate_add_variant(<target> PIPELINE <file> [SCHEDULE <file>] [ENTRY <name>] [THREADS <n>]
-#                       [FLAGS <flag>...])
+#                       [AUTO] [FLAGS <flag>...])
 #
 # Emits a variant of the pipeline at build time, and compiles it into the target in the pipeline's
 # place. Without a schedule it is the exact variant. FLAGS go to the parser and to the compiler.
@@ -43,7 +43,7 @@ function(_perforate_copy_source_settings target pipeline variants)
 endfunction()
 
 function(perforate_add_variant target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "PIPELINE;SCHEDULE;ENTRY;THREADS" "FLAGS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "AUTO" "PIPELINE;SCHEDULE;ENTRY;THREADS" "FLAGS")
   if(CMAKE_VERSION VERSION_LESS 3.21)
     set(mistake "it needs CMake 3.21 or later")
   elseif(NOT TARGET Perforate::perforate)
@@ -80,6 +80,9 @@ function(perforate_add_variant target)
   endif()
   if(DEFINED arg_ENTRY)
     list(APPEND options --entry "${arg_ENTRY}")
+  endif()
+  if(arg_AUTO)
+    list(APPEND options --auto)
   endif()
   if(arg_THREADS GREATER 1)
     find_package(TBB REQUIRED)

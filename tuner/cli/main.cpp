@@ -132,6 +132,7 @@ class CommandLine {
   CLI::Option* add_pipeline(CLI::App& command) {
     command.add_option("--entry", build_.parse.entry, "The entry, if the file has several")
         ->type_name("NAME");
+    command.add_flag("--auto", build_.parse.automatic, "Take plain loops as stages, unmarked");
     command.add_option("--cxx", build_.compiler, "The C++ compiler (" + build_.compiler + ")")
         ->type_name("PROGRAM");
     add_path(command, "-p", build_folder_, "BUILD_DIR",
