@@ -135,7 +135,7 @@ struct Node {
   std::vector<std::string> text;
   std::optional<long long> value;  // of an integer or a bool, if it is known
   double real = 0;
-  Interval range;       // for an outer table: of all integers in it
+  Interval range;       // of an outer table's integers, or of what runtime code gives
   bool varies = false;  // from pixel to pixel of a row
 
   Use use = Use::read;
@@ -145,6 +145,7 @@ struct Node {
   bool is_exact_maths = false;    // its vector form always gives the library's bits
   bool is_runtime_maths = false;  // a call to the runtime's own function, not the library's
   bool may_trap = false;          // opaque code that only real pixels may run
+  bool may_reorder = false;       // a real sum whose last bits decide no integer and no branch
   int extent_less = -1;   // 0 or 1 for an outer number that is set to an image's extent less that
   int length = 0;         // for an element: of its array, if that lies within its owner
   bool is_sized = false;  // for an element: its array has size()

@@ -304,7 +304,8 @@ Value Lifter::binary(const BinaryOperator* expr) {
   }
   const std::vector<Value> values = operands({expr->getLHS(), expr->getRHS()});
   if (values[0].kind == Kind::number && values[1].kind == Kind::number)
-    return Value::number(arithmetic(expr->getOpcode(), values[0].node, values[1].node));
+    return Value::number(
+        with_leeway(arithmetic(expr->getOpcode(), values[0].node, values[1].node), expr));
   Value result = pointer_arithmetic(expr->getOpcode(), values[0], values[1]);
   if (result.kind == Kind::number)
     result.node = convert(result.node, lane_type(expr->getType(), context_));
@@ -340,8 +341,16 @@ Value Lifter::assignment(const BinaryOperator* expr) {
   }
   const form::Type type = lane_type(compound->getComputationLHSType(), context_);
   if (!type.is_number()) throw Unliftable{"this type has no vector form"};
-  store_number(number_of(place), arithmetic(op, convert(place.node, type), number_of(values[0])));
+  store_number(number_of(place),
+               with_leeway(arithmetic(op, convert(place.node, type), number_of(values[0])), expr));
   return place;
+}
+
+Node Lifter::with_leeway(Node result, const Expr* expr) {
+  if (result.type.is_real() && (result.op == Op::add || result.op == Op::subtract))
+    result.may_reorder =
+        !is_unanalysed_ && !is_library(frame().function) && !in_.maths.decides(expr);
+  return result;
 }
 
 Node Lifter::logical(const BinaryOperator* expr) {

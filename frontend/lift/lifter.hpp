@@ -114,6 +114,7 @@ class Lifter {
   Value binary(const clang::BinaryOperator* expr);
   Value pointer_arithmetic(clang::BinaryOperatorKind op, const Value& left, const Value& right);
   Value assignment(const clang::BinaryOperator* expr);
+  Node with_leeway(Node result, const clang::Expr* expr);
   Node logical(const clang::BinaryOperator* expr);
   Value conditional(const clang::ConditionalOperator* expr);
   Value chosen(const Node& condition, const Value& yes, const Value& no, clang::QualType type);
@@ -153,7 +154,6 @@ class Lifter {
 
   // statements.cpp
   void statement(const clang::Stmt* stmt);
-  void lift_statement(const clang::Stmt* stmt);
   void statements(Statements list, const clang::Stmt* owner, bool is_turn);
   Node block(const clang::Stmt* stmt, bool is_turn = false);
   void declaration(const clang::VarDecl* decl);

@@ -9,6 +9,31 @@ using namespace clang;
 using form::integer;
 using Kind = Value::Kind;
 
+namespace {
+
+// False unless the value is a short table of numbers: arrays, or classes that only wrap one.
+bool list_entries(const APValue& value, std::vector<double>& entries) {
+  constexpr std::size_t kMaxEntries = 4096;
+  if (value.isInt() || value.isFloat()) {
+    if (value.isFloat() && llvm::APFloat::getSizeInBits(value.getFloat().getSemantics()) > 64)
+      return false;
+    entries.push_back(value.isInt() ? value.getInt().roundToDouble(value.getInt().isSigned())
+                                    : value.getFloat().convertToDouble());
+    return entries.size() <= kMaxEntries;
+  }
+  if (value.isStruct())
+    return value.getStructNumBases() == 0 && value.getStructNumFields() == 1 &&
+           value.getStructField(0).isArray() && list_entries(value.getStructField(0), entries);
+  for (unsigned at = 0; value.isArray() && at < value.getArraySize(); ++at)
+    if (!list_entries(at < value.getArrayInitializedElts() ? value.getArrayInitializedElt(at)
+                                                           : value.getArrayFiller(),
+                      entries))
+      return false;
+  return value.isArray();
+}
+
+}  // namespace
+
 Value Lifter::outer_variable(const DeclRefExpr* name, const ValueDecl* decl) {
   const QualType type = decl->getType().getNonReferenceType();
   if (const FunctionDecl* function = pointed_function(in_.program, name)) {
@@ -39,6 +64,9 @@ Value Lifter::outer_variable(const DeclRefExpr* name, const ValueDecl* decl) {
   if (holds_images(type) == Holding::nothing || holds_pointers(type)) note_outer_read(name);
   if (const auto bounds = mutates(in_.effects.use_of(decl)) ? std::nullopt : bounds_of_table(decl))
     place.range = {bounds->first, bounds->second};
+  if (std::vector<double> entries;
+      known && (known->isArray() || known->isStruct()) && list_entries(*known, entries))
+    stage_.constant_tables[*spelling] = std::move(entries);
   if (known && known->isInt() && !type->isEnumeralType())
     place.value = known->getInt().tryExtValue();
   place.extent_less = short_of_extent(in_.program, name);

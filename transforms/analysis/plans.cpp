@@ -48,6 +48,8 @@ std::string Plans::code(int loop) const {
     members.push_back(".dither = " + enumerator("Dither", name_of(plan.dither)));
   if (plan.arithmetic != Arithmetic::exact)
     members.push_back(".arithmetic = " + enumerator("Arithmetic", name_of(plan.arithmetic)));
+  if (plan.refit) members.emplace_back(".refit = true");
+  if (plan.rank != 0) members.push_back(fmt::format(".rank = {}", plan.rank));
   return fmt::format("{{{}}}", fmt::join(members, ", "));
 }
 

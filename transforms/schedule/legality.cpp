@@ -104,6 +104,13 @@ std::optional<std::string> option_refusal(const LoopChoices& loop, const Plan& p
     return "cannot take rescale, which needs a kernel loop that only stages run, and that only "
            "sums "
            "pixels with fixed weights";
+  if (plan.refit && !loop.refit)
+    return "cannot take refit, which needs a kernel loop that sums a window of pixels with fixed, "
+           "real weights";
+  if (plan.rank < 0) return "has a negative rank";
+  if (plan.rank > 0 && !loop.rank)
+    return "cannot take rank, which needs a kernel loop of two axes that sums a window of pixels "
+           "with fixed, real weights";
   if (plan.arithmetic != Arithmetic::exact && loop.kind == LoopKind::kernel)
     return "cannot take arithmetic, which is a key of the stage that a kernel loop runs in";
   return std::nullopt;
@@ -137,7 +144,9 @@ Plan canonical(const LoopChoices& loop, Plan plan) {
       sampler.lattice == Lattice::whole
           ? std::all_of(plan.spacing, plan.spacing + count, [](int step) { return step == 1; })
           : plan.sample == Sample::none || plan.fraction == 1;
-  if (skips_nothing) return {.channels = plan.channels, .arithmetic = plan.arithmetic};
+  if (skips_nothing)
+    return {.channels = plan.channels, .arithmetic = plan.arithmetic, .rank = plan.rank};
+  if (plan.refit) plan.rescale = false;
   if (!sampler.takes_fraction()) plan.fraction = 1;
   if (!info(plan.reconstruct).takes_sigma) plan.sigma = 0;
   if (!sampler.takes_dither) plan.dither = Dither::ostromoukhov;

@@ -19,8 +19,9 @@ constexpr int kMaxDots = 10000;
 
 using Names = std::vector<std::string>;
 
-const Names kKeys = {"sample",    "spacing",  "fraction",  "reconstruct", "sigma",     "dither",
-                     "on_demand", "channels", "prefilter", "rescale",     "arithmetic"};
+const Names kKeys = {"sample",     "spacing",   "fraction", "reconstruct", "sigma",
+                     "dither",     "on_demand", "channels", "prefilter",   "rescale",
+                     "arithmetic", "refit",     "rank"};
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -180,8 +181,11 @@ class Reader {
     if (key == "channels") plan.channels = integer(node, key);
     if (key == "prefilter") plan.prefilter = flag(node, key);
     if (key == "rescale") plan.rescale = flag(node, key);
-    if (key == "arithmetic") plan.arithmetic = choice(node, key, Arithmetic::fast);
-    if ((key == "sigma" && plan.sigma == 0) || (key == "channels" && plan.channels == 0))
+    if (key == "arithmetic") plan.arithmetic = choice(node, key, Arithmetic::bytes);
+    if (key == "refit") plan.refit = flag(node, key);
+    if (key == "rank") plan.rank = integer(node, key);
+    if ((key == "sigma" && plan.sigma == 0) || (key == "channels" && plan.channels == 0) ||
+        (key == "rank" && plan.rank == 0))
       fail(node.source(), fmt::format("{} must be above 0; leave it out for the default", key));
   }
 

@@ -53,6 +53,8 @@ struct LoopChoices {
   bool channels = false;
   bool prefilter = false;
   bool rescale = false;
+  bool refit = false;
+  bool rank = false;
   // Why on_demand would fall back to a stored image. That is legal, but gains nothing.
   std::optional<Reason> stored_because;
   // Whether the searchable variant honours on_demand here.

@@ -35,7 +35,7 @@ std::string_view name_of(Sample sample) { return info(sample).name; }
 std::string_view name_of(Reconstruct reconstruct) { return info(reconstruct).name; }
 
 std::string_view name_of(Arithmetic arithmetic) {
-  constexpr std::string_view kNames[] = {"exact", "single", "fast"};
+  constexpr std::string_view kNames[] = {"exact", "single", "fast", "fixed", "bytes"};
   return kNames[static_cast<int>(arithmetic)];
 }
 
@@ -64,6 +64,8 @@ std::string to_toml(const Schedule& schedule, const std::vector<LoopChoices>& lo
     if (plan.channels != 0) text += fmt::format("channels = {}\n", plan.channels);
     if (plan.prefilter) text += "prefilter = true\n";
     if (plan.rescale) text += "rescale = true\n";
+    if (plan.refit) text += "refit = true\n";
+    if (plan.rank != 0) text += fmt::format("rank = {}\n", plan.rank);
     if (plan.arithmetic != Arithmetic::exact)
       text += fmt::format("arithmetic = \"{}\"\n", name_of(plan.arithmetic));
   }
@@ -83,6 +85,8 @@ std::string summary(const Plan& given, const LoopChoices& loop) {
   if (plan.channels != 0) words.push_back(fmt::format("channels {}", plan.channels));
   if (plan.prefilter) words.emplace_back("prefiltered");
   if (plan.rescale) words.emplace_back("rescaled");
+  if (plan.refit) words.emplace_back("refitted");
+  if (plan.rank != 0) words.push_back(fmt::format("rank {}", plan.rank));
   if (plan.arithmetic != Arithmetic::exact)
     words.push_back(fmt::format("{} arithmetic", name_of(plan.arithmetic)));
   return words.empty() ? "exact" : fmt::format("{}", fmt::join(words, " "));

@@ -53,7 +53,9 @@ std::string describe(const LoopChoices& loop, const std::vector<LoopChoices>& lo
   for (const auto& [offered, key] : {std::pair{on_demand, "on_demand"},
                                      {loop.channels, "channels"},
                                      {loop.prefilter, "prefilter"},
-                                     {loop.rescale, "rescale"}})
+                                     {loop.rescale, "rescale"},
+                                     {loop.refit, "refit"},
+                                     {loop.rank, "rank"}})
     if (offered) options.append(options.empty() ? "" : ", ").append(key);
   add("sample", names_of(loop.samplers));
   add("reconstruct", names_of(loop.reconstructors));

@@ -98,10 +98,15 @@ std::string in_plain_words(const Plan& plan, const LoopChoices& loop) {
         plan.channels == 1 ? "channel is" : fmt::format("{} channels are", plan.channels));
   if (plan.prefilter) words += " It reads an antialiased copy of the image.";
   if (plan.rescale) words += " The sum is scaled up for the weight of the skipped taps.";
+  if (plan.refit) words += " The kept taps take over the weights of the skipped ones.";
+  if (plan.rank > 0) words += fmt::format(" The weights are fitted at rank {}.", plan.rank);
+  if (plan.arithmetic >= Arithmetic::fixed)
+    words += fmt::format(" Its windows are summed or sorted on {}-bit numbers.",
+                         plan.arithmetic == Arithmetic::fixed ? 16 : 8);
   if (plan.arithmetic != Arithmetic::exact)
     words += fmt::format(
         " It uses floats for doubles, and {} maths functions.",
-        plan.arithmetic == Arithmetic::fast ? "cheap approximations of" : "vector forms of all");
+        plan.arithmetic >= Arithmetic::fast ? "cheap approximations of" : "vector forms of all");
   return words;
 }
 

@@ -16,7 +16,8 @@ struct Guess {
 
 constexpr Guess<int> kSeedSpacings[] = {{2, 0}, {4, 0}, {3, 1}, {8, 1}, {6, 2}, {5, 3}};
 constexpr Guess<float> kSeedFractions[] = {{0.3f, 0}, {0.5f, 1}, {0.15f, 1}, {0.7f, 2}};
-constexpr Guess<Arithmetic> kSeedArithmetics[] = {{Arithmetic::fast, 0}, {Arithmetic::single, 2}};
+constexpr Guess<Arithmetic> kSeedArithmetics[] = {
+    {Arithmetic::fixed, 0}, {Arithmetic::fast, 0}, {Arithmetic::bytes, 1}, {Arithmetic::single, 2}};
 
 // A loop is probed the later, the less of the time it takes.
 constexpr int kLoopsPerTier = 12;
@@ -35,8 +36,11 @@ std::vector<Guess<Reconstruct>> guesses(transforms::Delay transforms::Reconstruc
 }
 
 Plan grid(int x, int y, Reconstruct reconstruct = Reconstruct::none) {
-  Plan plan = {
-      .sample = Sample::grid, .reconstruct = reconstruct, .on_demand = true, .rescale = true};
+  Plan plan = {.sample = Sample::grid,
+               .reconstruct = reconstruct,
+               .on_demand = true,
+               .rescale = true,
+               .refit = true};
   std::ranges::fill(plan.spacing, 1);
   plan.spacing[0] = x;
   plan.spacing[1] = y;
@@ -64,6 +68,7 @@ class Seeder {
     }
     for (const auto [fraction, delay] : kSeedFractions) add_fractions(delay, fraction);
     add_each_and_all(2, stages_, {.channels = 1});
+    for (const int rank : {1, 2}) add_each_and_all(rank - 1, kernels_, {.rank = rank});
     add_arithmetics();
 
     std::vector<Schedule> ordered;

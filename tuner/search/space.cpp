@@ -12,6 +12,7 @@ constexpr int kCoarseSpacings[] = {2, 3, 4, 6, 8};
 constexpr float kFractions[] = {0.025f, 0.05f, 0.075f, 0.1f, 0.125f, 0.15f, 0.2f, 0.25f, 0.3f,
                                 0.35f,  0.4f,  0.5f,   0.6f, 0.7f,   0.8f,  0.9f, 0.95f};
 constexpr float kSigmas[] = {0, 0.2f, 0.25f, 0.35f, 0.5f, 0.7f, 1};
+constexpr int kMostRank = 3;
 constexpr int kTries = 40;
 
 template <class T, std::size_t Count>
@@ -95,7 +96,10 @@ Space::Space(std::vector<LoopChoices> loops, SpaceKind kind)
     std::erase_if(loop.reconstructors, [&](Reconstruct choice) { return !offers(choice); });
     if (kind == SpaceKind::loop) loop.channels = loop.searchable_on_demand = false;
     if (kind == SpaceKind::loop || kind == SpaceKind::paper) loop.prefilter = loop.rescale = false;
-    if (kind != SpaceKind::full) loop.arithmetics.clear();
+    if (kind != SpaceKind::full) {
+      loop.arithmetics.clear();
+      loop.refit = loop.rank = false;
+    }
     if (!loop.obstacle && (!loop.samplers.empty() || loop.channels || !loop.arithmetics.empty()))
       open_loops_.push_back(i);
   }
@@ -112,6 +116,8 @@ std::optional<Plan> Space::fit(int index, Plan plan) const {
   plan.on_demand = plan.on_demand && loop.searchable_on_demand && plan.sample == Sample::grid;
   plan.prefilter = plan.prefilter && loop.prefilter;
   plan.rescale = plan.rescale && loop.rescale;
+  plan.refit = plan.refit && loop.refit;
+  if (!loop.rank) plan.rank = 0;
   if (!loop.channels) plan.channels = 0;
   std::fill(plan.spacing + loop.axes, std::end(plan.spacing), 0);
   if (lattice_of(plan) == Lattice::whole && std::ranges::max(plan.spacing) <= 1)
@@ -144,6 +150,11 @@ Plan Space::draw(const LoopChoices& loop, Random& random, bool evenly) const {
   plan.prefilter = random.chance(0.25);
   plan.rescale = random.chance(0.7);
   plan.arithmetic = draw_arithmetic(loop, random);
+  plan.refit = loop.refit && random.chance(0.5);
+  if (loop.rank && random.chance(0.3)) {
+    plan.rank = 1 + random.below(kMostRank);
+    if (random.chance(0.6)) plan.sample = Sample::none;
+  }
   return plan;
 }
 
@@ -165,7 +176,10 @@ Plan Space::neighbour(int index, const Plan& plan, Random& random) const {
       case 3: changed.sigma = random.pick(kSigmas); break;
       case 4: changed.channels = random.below(3); break;
       case 5: changed.prefilter = !plan.prefilter; break;
-      case 6: changed.rescale = !plan.rescale; break;
+      case 6:
+        changed.rescale = !plan.rescale;
+        changed.refit = loop.refit && !plan.refit && random.chance(0.5);
+        break;
       case 7: changed.arithmetic = draw_arithmetic(loop, random); break;
       default:
         changed.dither = random.chance(0.5) ? transforms::Dither::ostromoukhov

@@ -21,8 +21,8 @@ enum class Reconstruct { PERFORATE_RECONSTRUCTORS(PERFORATE_ENUMERATOR) };
 enum class Dither { ostromoukhov, floyd_steinberg };
 
 // `single` takes floats for doubles, and vector maths even where it decides an integer; `fast`
-// takes cheaper approximations too.
-enum class Arithmetic { exact, single, fast };
+// takes cheaper approximations too. `fixed` sums and selects on 16-bit lanes, and `bytes` on 8-bit.
+enum class Arithmetic { exact, single, fast, fixed, bytes };
 
 // Variants name these members, in this order: add new ones at the end.
 struct Plan {
@@ -38,6 +38,8 @@ struct Plan {
   bool rescale = false;
   Dither dither = Dither::ostromoukhov;
   Arithmetic arithmetic = Arithmetic::exact;
+  bool refit = false;
+  int rank = 0;  // of the fit that stands for a kernel loop's weights; 0 is the weights themselves
 
   PERFORATE_PER_ISA constexpr int step(int axis) const {
     return sample == Sample::grid && spacing[axis] > 1 ? spacing[axis] : 1;
