@@ -44,7 +44,7 @@ class IndexMap {
   List<int> indices_;
 };
 
-// Lays out the rows of a stored image by a map of x: first position by position, then in phases.
+// Lays out the rows of an image by a map of x: first position by position, then in phases.
 template <class Bits>
 class MappedReader final : public RowReader {
  public:
@@ -55,11 +55,13 @@ class MappedReader final : public RowReader {
 
   void read(const Coordinates& at, std::byte* out, int pitch) override {
     const int row = image_.shape.row_index(at);
+    if (source_) source_->read(at, plain_.row(), plain_.pitch());
     for (int c = 0; c < layout_.channels; ++c, out += pitch * kBytes) {
+      const std::byte* pixels = source_ ? plain_.row(0, c) : image_.bytes(row, c);
       if (layout_.stride == 1) {
-        follow(image_.bytes(row, c), out);
+        follow(pixels, out);
       } else {
-        follow(image_.bytes(row, c), line_.data());
+        follow(pixels, line_.data());
         arrange<Bits>(line_.data(), length_, layout_, out);
       }
     }
@@ -87,6 +89,9 @@ class MappedReader final : public RowReader {
     for (int k = 0; k < length_; ++k) indices_[k] = map(layout.first + k);
     layout_.first = 0;
     for (int k = 0; k < length_; k += kSize) add_vector(k);
+    if (image.stored()) return;
+    source_ = source_of(image)->open(RowLayout::of(image.shape));
+    plain_ = RowBuffer(RowLayout::of(image.shape), kBytes);
   }
 
   void add_vector(int k) {
@@ -135,6 +140,8 @@ class MappedReader final : public RowReader {
   detail::Buffer<Bits> lanes_;   // and these pick from that load
   detail::Buffer<std::byte> line_;
   List<Piece> pieces_;
+  Owned<RowReader> source_;  // unless the image is stored
+  RowBuffer plain_;
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

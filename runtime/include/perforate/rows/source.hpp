@@ -28,6 +28,8 @@ struct RowReader {
   virtual bool is_known_tame() const { return false; }
 };
 
+class ViewRows;
+
 struct RowSource : detail::Deferred {
   virtual Owned<RowReader> open(const RowLayout& layout) const = 0;
 
@@ -43,6 +45,9 @@ struct RowSource : detail::Deferred {
   }
 
   virtual const RawPixels* stored() const { return nullptr; }
+
+  // These rows, if they are those of somebody else's buffer.
+  virtual const ViewRows* view() const { return nullptr; }
 };
 
 inline const RowSource* source_of(const RawPixels& image) {

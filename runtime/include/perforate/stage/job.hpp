@@ -2,6 +2,7 @@
 #pragma once
 
 #include "perforate/rows/footprint.hpp"
+#include "perforate/rows/view_rows.hpp"
 #include "perforate/stage/merged_taps.hpp"
 #include "perforate/stage/pixel_ops.hpp"
 #include "perforate/stage/tile.hpp"
@@ -41,6 +42,7 @@ struct Job {
   Plan plan{};
   List<Footprint> windows;
   List<const RawPixels*> inputs;  // every image read, in a window or not
+  List<Bytes> tables;             // what else the body reads, where that may be a view's memory
   List<Output> outputs;
   List<MergedImage> merged;
   Hint guide;
@@ -77,8 +79,10 @@ struct Job {
   bool reads(const RawPixels* image) const {
     for (const RawPixels* input : inputs) {
       const RowSource* source = input->stored() ? nullptr : source_of(*input);
-      if (input == image || (source != nullptr && source->reads(image))) return true;
+      if (share_pixels(*input, *image) || (source != nullptr && source->reads(image))) return true;
     }
+    for (const Bytes& table : tables)
+      if (table.meets(bytes_of(*image))) return true;
     return false;
   }
 
@@ -99,6 +103,7 @@ struct Job {
         if (!input->stored() && source_of(*input)->reads(&image)) materialise(*input, executor);
       if (&image == guide.image) output.overwritten = false;
       output.has_old_pixels = !output.overwritten && (image.stored() || image.deferred != nullptr);
+      if (view_of(image) != nullptr) continue;
       if (output.has_old_pixels) materialise(image, executor);
       image.defer(nullptr);
     }

@@ -124,19 +124,20 @@ class StageWatch {
 
 class ObservedStage : StageWatch, public Stage<kEveryFeature> {
  public:
-  template <class T, int N>
-  ObservedStage(int loop, const Image<T, N>& domain, const Plan& plan)
-      : StageWatch(loop, domain.pixels().shape), Stage(domain, plan) {}
+  template <class Pixels>
+  ObservedStage(int loop, const Pixels& domain, const Plan& plan)
+      : StageWatch(loop, shape_of(domain)), Stage(domain, plan) {}
 
   void within(Range xs, Range ys) {
     narrow(xs, ys);
     Stage::within(xs, ys);
   }
 
-  template <class T, int N>
-  TargetKey<T> writes(Image<T, N>& image, int covered) {
-    add_output(image.pixels());
-    return Stage::writes(image, covered);
+  template <class Pixels, class... Channels>
+  auto writes(Pixels& image, Channels... channels) {
+    const auto key = Stage::writes(image, channels...);
+    if (RawPixels& pixels = output(key.index); view_of(pixels) == nullptr) add_output(pixels);
+    return key;
   }
 
   bool can_run() {

@@ -2,15 +2,23 @@
 #pragma once
 
 #include "perforate/detail/owners.hpp"
-#include "perforate/stage/stored.hpp"
+#include "perforate/stage/region.hpp"
+#include "perforate/stage/stored_view.hpp"
 #include "perforate/stage/taps.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
-template <class Runner, class T, int N>
-Stored<T, N - 1> stored(Runner& stage, const Image<T, N>& image) {
-  stage.reads(image);
-  return Stored<T, N - 1>(image.pixels());
+template <class Runner, class Pixels>
+auto stored(Runner& stage, const Pixels& image) {
+  using T = typename Pixels::value_type;
+  const RawPixels& pixels = stage.reads(image);
+  if constexpr (Borrowed<Pixels> || std::is_same_v<Pixels, Held<T>>) {
+    const ViewRows* view = view_of(pixels);
+    if (view != nullptr && !StoredView<T>::can_read(view->memory)) materialise(pixels);
+    return StoredView<T>(pixels);
+  } else {
+    return Stored<T, Pixels::dimensions - 1>(pixels);
+  }
 }
 
 // What makes up for the weight of the taps that the plan skips.

@@ -8,6 +8,7 @@
 #include "perforate/stage/merged_taps.hpp"
 #include "perforate/stage/point_reader.hpp"
 #include "perforate/stage/prefilter.hpp"
+#include "perforate/stage/region.hpp"
 #include "perforate/stage/results.hpp"
 #include "perforate/stage/taps.hpp"
 #include "perforate/stage/within.hpp"
@@ -20,9 +21,10 @@ inline constexpr detail::Lazy lazy;
 template <Features Needed = 0>
 class Stage {
  public:
-  template <class T, int N>
-  explicit Stage(const Image<T, N>& domain, const Plan& plan = {}) : job_(new Job) {
-    job_->domain = extents_ = domain.pixels().shape;
+  // Wherever an image is asked for, a View or a Region will do.
+  template <class Pixels>
+  explicit Stage(const Pixels& domain, const Plan& plan = {}) : job_(new Job) {
+    job_->domain = extents_ = shape_of(domain);
     job_->plan = plan;
     runnable_ = job_->domain.width() > 0 && job_->domain.rows > 0;
   }
@@ -44,21 +46,38 @@ class Stage {
   // The body stores its own pixel of `image`, and sets channels below `covered` before any read.
   template <class T, int N>
   TargetKey<T> writes(Image<T, N>& image, int covered) {
-    RawPixels& pixels = image.pixels();
-    for (const Output& output : job_->outputs) expect(output.image != &pixels);
-    expect(pixels.shape.same_extents(extents_) && !pixels.shape.empty());
-    job_->outputs.add(
-        Output{&pixels, PixelOps::for_writing<T, Needed>(), covered >= pixels.shape.channels});
-    return {static_cast<int>(job_->outputs.size()) - 1};
+    return add_output<T>(image.pixels(), covered);
   }
 
+  // The body leaves the channels from `used` on alone.
+  template <Borrowed Pixels, class T = typename Pixels::value_type>
+  TargetKey<T> writes(const Pixels& view, int covered, int used = INT_MAX) {
+    Region<T> region = region_of(view);
+    region.memory.channels = detail::min(region.channels(), used);
+    expect(region.memory.is_one_to_one());
+    RawPixels& pixels = borrow(region, true);
+    if (view_of(pixels) != nullptr) run_within_ = Rectangle::run;
+    return add_output<T>(pixels, covered);
+  }
+
+  // The body reads the pixels, in a way that it has yet to say. They last as long as the job.
+  template <class Pixels>
+  const RawPixels& input(const Pixels& image) {
+    const RawPixels& pixels = pixels_of(image);
+    if (pixels.deferred == nullptr) materialise(pixels);
+    expect(!pixels.shape.empty());
+    job_->inputs.add(&pixels);
+    return pixels;
+  }
+
+  // The body reads these bytes as they are, so no view that it writes may hold them.
+  void consults(const Bytes& table) { job_->tables.add(table); }
+
   // The body reads `image` within one Span, Reach or mapped(...) for each axis.
-  template <class T, int N, class... Reaches>
-  WindowKey<T, N - 1> window(const Image<T, N>& image, const Reaches&... reaches) {
-    add_input(image);
-    expect(!image.pixels().shape.empty());
+  template <class Pixels, class... Reaches, class T = typename Pixels::value_type>
+  WindowKey<T, Pixels::dimensions - 1> window(const Pixels& image, const Reaches&... reaches) {
     Footprint& footprint =
-        job_->windows.add(Footprint{&image.pixels(), arrange<T>, {Reach{reaches}...}});
+        job_->windows.add(Footprint{&input(image), arrange<T>, {Reach{reaches}...}});
     expect(footprint.is_modest());
     int axis = 0;
     (tabulate<T>(footprint, axis++, reaches), ...);
@@ -66,18 +85,17 @@ class Stage {
   }
 
   // The body reads `image` anywhere, as written.
-  template <class T, int N>
-  void reads(const Image<T, N>& image) {
-    add_input(image);
-    expect(!image.pixels().shape.empty());
-    materialise(image.pixels(), job_->executor);
+  template <class Pixels>
+  const RawPixels& reads(const Pixels& image) {
+    const RawPixels& pixels = input(image);
+    if (view_of(pixels) == nullptr) materialise(pixels, job_->executor);
+    return pixels;
   }
 
   // The body reads the on-demand `image` anywhere.
-  template <Reconstruct Method, int... Spacing, class T, int N>
-  PointReader<T, Method, Spacing...> samples(const Image<T, N>& image) {
-    add_input(image);
-    const PointReader<T, Method, Spacing...> reader(image.pixels());
+  template <Reconstruct Method, int... Spacing, class Pixels>
+  PointReader<typename Pixels::value_type, Method, Spacing...> samples(const Pixels& image) {
+    const PointReader<typename Pixels::value_type, Method, Spacing...> reader(input(image));
     expect(reader.valid());
     return reader;
   }
@@ -93,11 +111,28 @@ class Stage {
     return copy;
   }
 
+  template <Borrowed Pixels, class T = typename Pixels::value_type>
+  const Held<T>& prefiltered(const Pixels& view, const Plan& kernel) {
+    const RawPixels& pixels = input(view);
+    if (!kernel.prefilter || pixels.shape.empty()) return job_->keep<Held<T>>(Held<T>{&pixels});
+    const Shape& shape = pixels.shape;
+    Image<T> planes(lazy, shape.width(), shape.height(), shape.channels);
+    planes.pixels().allocate();
+    if (pixels.stored())
+      std::memcpy(planes.pixels().bytes(0), pixels.bytes(0), shape.size() * sizeof(T));
+    else
+      store_rows(*source_of(pixels), planes.pixels(), shape.channels, job_->executor);
+    Image<T>& copy = job_->keep<Image<T>>(lazy);
+    prefilter(planes, copy);
+    return job_->keep<Held<T>>(Held<T>{&copy.pixels()});
+  }
+
   // For a weighted sum over `image`, whose index on each axis is scale * coordinate + offset. A
   // negative scale keeps that axis's taps apart.
-  template <class T, int N>
-  MergedTaps<N - 1>& merged_taps(const Image<T, N>& image, const Coordinates& scales) {
-    const RowSource* source = source_of(image.pixels());
+  template <class Pixels, class T = typename Pixels::value_type, int N = Pixels::dimensions>
+  MergedTaps<N - 1>& merged_taps(const Pixels& image, const Coordinates& scales) {
+    const RawPixels& pixels = pixels_of(image);
+    const RowSource* source = source_of(pixels);
     Coordinates spacing = every_pixel();
     for (int axis = 0; source != nullptr && axis < N - 1; ++axis) {
       const int step = source->linear_spacing(axis);
@@ -106,19 +141,18 @@ class Stage {
         spacing[axis] = step;
     }
     if constexpr (std::is_floating_point_v<T>)
-      if (spacing != every_pixel())
-        job_->merged.add(MergedImage{&image.pixels(), is_tame<T, false>});
+      if (spacing != every_pixel()) job_->merged.add(MergedImage{&pixels, is_tame<T, false>});
     return job_->keep<MergedTaps<N - 1>>(spacing, &job_->any_unmerged);
   }
 
   // The first of these calls with an image of the stage's extents names the guide.
-  template <class T, int N>
-  void guide(const Image<T, N>& image) {
+  template <class Pixels>
+  void guide(const Pixels& image) {
     offer(image, job_->guide);
   }
 
-  template <class T, int N>
-  void importance(const Image<T, N>& image) {
+  template <class Pixels>
+  void importance(const Pixels& image) {
     offer(image, job_->importance);
   }
 
@@ -147,8 +181,10 @@ class Stage {
   // False if the images overlap or differ in extent, or the stage is empty. They are then ready
   // for the loop as written.
   bool can_run() {
-    for (const Output& output : job_->outputs)
-      for (const RawPixels* input : job_->inputs) expect(input != output.image);
+    for (const Output& output : job_->outputs) {
+      for (const RawPixels* read : job_->inputs) expect(!share_pixels(*read, *output.image));
+      for (const Bytes& table : job_->tables) expect(!table.meets(bytes_of(*output.image)));
+    }
     if (runnable_) return true;
     store_images();
     return false;
@@ -177,6 +213,9 @@ class Stage {
     return false;
   }
 
+ protected:
+  RawPixels& output(int index) const { return *job_->outputs[index].image; }
+
  private:
   template <class Function>
   static Owned<Body> erased(Function function) {
@@ -192,15 +231,67 @@ class Stage {
     }
   }
 
-  template <class T, int N>
-  void add_input(const Image<T, N>& image) {
-    if (image.pixels().deferred == nullptr) materialise(image.pixels());
-    job_->inputs.add(&image.pixels());
+  template <class T>
+  TargetKey<T> add_output(RawPixels& pixels, int covered) {
+    for (const Output& output : job_->outputs) expect(!share_pixels(*output.image, pixels));
+    expect(pixels.shape.same_extents(extents_) && !pixels.shape.empty());
+    job_->outputs.add(
+        Output{&pixels, PixelOps::for_writing<T, Needed>(), covered >= pixels.shape.channels});
+    return {static_cast<int>(job_->outputs.size()) - 1};
   }
 
-  template <class T, int N>
-  void offer(const Image<T, N>& image, Hint& hint) {
-    const RawPixels& pixels = image.pixels();
+  template <class Pixels>
+  const RawPixels& pixels_of(const Pixels& image) {
+    if constexpr (Borrowed<Pixels>)
+      return borrow(region_of(image), false);
+    else
+      return image.pixels();
+  }
+
+  // Each view that is read has one image, and each that is written another.
+  template <class T>
+  [[gnu::noinline]] RawPixels& borrow(Region<T> region, bool is_written) {
+    expect(region.is_sound);
+    Strided& memory = region.memory;
+    if (StandIn* buffer = region.stand_in) {
+      stand_ins_.add(buffer);
+      if (RawPixels* image = buffer->image_for<detail::BitsOf<T>>(memory, is_written))
+        return *image;
+      StandIn::rebase(memory, buffer->make());
+    }
+    for (RawPixels* known : views_)
+      if (const Strided& other = view_of(*known)->memory;
+          !is_written && other.is_laid_out_as(memory) && other.bytes == memory.bytes &&
+          other.channels == memory.channels)
+        return *known;
+    RawPixels& image = job_->keep<RawPixels>(region.shape(), int{sizeof(T)}, detail::Origin::pool);
+    image.defer(new ViewRowsOf<detail::BitsOf<T>>(memory));
+    if (!is_written) views_.add(&image);
+    return image;
+  }
+
+  // The part of a region that lies under the stage.
+  template <class Pixels>
+  const RawPixels& hint_of(const Pixels& image) {
+    if constexpr (Borrowed<Pixels>) {
+      auto region = region_of(image);
+      const Coordinates at = region.stage_corner;
+      if (at[2] == 0 || at[0] < 0 || at[1] < 0 || at[0] + extents_.width() > region.width() ||
+          at[1] + extents_.height() > region.height())
+        return pixels_of(image);
+      region.memory.origin = region.memory.address(at[0], at[1]);
+      region.memory.width = extents_.width();
+      region.memory.height = extents_.height();
+      return borrow(region, false);
+    } else {
+      return image.pixels();
+    }
+  }
+
+  template <class Pixels, class T = typename Pixels::value_type>
+  void offer(const Pixels& image, Hint& hint) {
+    if (Borrowed<Pixels> && job_->plan.channels == 0 && !uses_hints<Needed>(job_->plan)) return;
+    const RawPixels& pixels = hint_of(image);
     if (std::is_arithmetic_v<T> && hint.image == nullptr && pixels.shape.same_extents(extents_) &&
         !pixels.shape.empty())
       hint = {&pixels, PixelOps::for_reading<T, Needed>()};
@@ -223,17 +314,20 @@ class Stage {
       footprint.shift[axis] = shift;
       return;
     }
-    materialise(*footprint.image, job_->executor);
+    if (view_of(*footprint.image) == nullptr) materialise(*footprint.image, job_->executor);
     footprint.maps[axis] = &map;
     footprint.open_mapped = MappedReader<detail::BitsOf<T>>::open;
   }
 
   void store_images() {
-    for (const RawPixels* input : job_->inputs) materialise(*input);
+    for (const RawPixels* read : job_->inputs)
+      if (view_of(*read) == nullptr) materialise(*read);
     for (const Output& output : job_->outputs) {
+      if (view_of(*output.image) != nullptr) continue;
       materialise(*output.image);
       output.image->defer(nullptr);
     }
+    for (StandIn* buffer : stand_ins_) buffer->make();
   }
 
   static void run_whole(const Shared<Job>& job, bool fused) {
@@ -246,6 +340,8 @@ class Stage {
   Shared<Job> job_;
   Shape extents_;  // of the images, whatever the rectangle
   void (*run_within_)(const Shared<Job>&, Rectangle::Run) = nullptr;
+  List<RawPixels*> views_;
+  List<StandIn*> stand_ins_;
   bool runnable_;
   bool keeps_pixels_ = false;
   bool fused_ = false;

@@ -1,7 +1,7 @@
 // What the body of a stage computes on: N pixels of one row, as vectors.
 #pragma once
 
-#include "perforate/stage/stored.hpp"
+#include "perforate/stage/stored_view.hpp"
 #include "perforate/stage/tile.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -95,6 +95,11 @@ class Strip {
         start + N <= image.width())
       return load<N>(pixels + start);
     return to<Word<T>>(image.in_row(pixels, x() + dx));
+  }
+
+  template <class T>
+  PERFORATE_INLINE Vec<Word<T>, N> read_row(const StoredView<T>& view, int dx, int y, int c) const {
+    return to<Word<T>>(view.clamped(x() + dx, y, c));
   }
 
   // A channel that does not exist reads as zero and is not stored: the access is under a condition.

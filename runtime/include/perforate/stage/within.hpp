@@ -1,5 +1,6 @@
-// A stage over a rectangle. Its job's domain is the rectangle, so samplers and reconstructors see
-// nothing else; the pixels that they make are then pasted into the images.
+// A stage over a rectangle, or one that writes a view. Its job's domain is the rectangle, so
+// samplers and reconstructors see nothing else; the pixels that they make are then pasted into the
+// images.
 #pragma once
 
 #include "perforate/stage/worker.hpp"
@@ -13,15 +14,31 @@ class Rectangle {
   // `run_whole` is how the job would run if its images were no larger than its domain.
   static void run(const Shared<Job>& job, Run run_whole) {
     for (const Output& output : job->outputs)
-      if (output.image->deferred != nullptr) materialise(*output.image, job->executor);
+      if (output.image->deferred != nullptr && view_of(*output.image) == nullptr)
+        materialise(*output.image, job->executor);
     job->prepare();
     const Rectangle rectangle(*job);
     for (const Output& output : job->outputs)
-      if (!output.image->stored()) rectangle.clear_outside(*output.image);
+      if (!output.image->stored() && view_of(*output.image) == nullptr)
+        rectangle.clear_outside(*output.image);
     if (job->plan.sample == Sample::none && job->channel_limit == INT_MAX)
       rectangle.run_exact();
     else
       rectangle.run_on_cutouts(job, run_whole);
+  }
+
+  // Stores rows of the domain's extents in a view, or in an image that has storage.
+  static void store(Job& job, const RowSource& rows, const RawPixels& image) {
+    const Rectangle rectangle(job);
+    const RowLayout layout = RowLayout::of(rectangle.shape_in(image));
+    job.executor.for_bands(job.domain.rows, [&](int first, int last) {
+      const RowBuffer line(layout, image.pixel_bytes);
+      const Owned<RowReader> reader = rows.open(layout);
+      for (int row = first; row < last; ++row) {
+        reader->read(job.domain.row_at(row), line.row(), line.pitch());
+        rectangle.move_row<true>(image, row, line.row(), line.pitch());
+      }
+    });
   }
 
  private:
@@ -38,9 +55,15 @@ class Rectangle {
     Coordinates at = domain_.row_at(row);
     at[1] += job_.corner[1];
     const std::size_t bytes = image.pixel_bytes;
+    const ViewRows* view = view_of(image);
+    const RowPart pixels{job_.range(0), at[1], image.shape.channels, part, pitch};
+    if (view != nullptr && ToImage) return view->write(pixels);
+    if (view != nullptr) view->read(pixels);
     for (int c = 0; c < image.shape.channels; ++c, part += pitch * bytes) {
-      std::byte* whole = image.bytes(image.shape.row_index(at), c) + job_.corner[0] * bytes;
-      std::memcpy(ToImage ? whole : part, ToImage ? part : whole, domain_.width() * bytes);
+      if (view == nullptr) {
+        std::byte* whole = image.bytes(image.shape.row_index(at), c) + job_.corner[0] * bytes;
+        std::memcpy(ToImage ? whole : part, ToImage ? part : whole, domain_.width() * bytes);
+      }
       if (!ToImage)
         std::memset(part + domain_.width() * bytes, 0,
                     (domain_.padded_width() - domain_.width()) * bytes);
@@ -102,19 +125,10 @@ class Rectangle {
   }
 
   void paste(const RawPixels& part, const RawPixels& image) const {
+    if (!part.stored()) return store(job_, *source_of(part), image);
     job_.executor.for_bands(domain_.rows, [&](int first, int last) {
-      if (part.stored()) {
-        for (int row = first; row < last; ++row)
-          move_row<true>(image, row, part.bytes(row), part.shape.pitch);
-        return;
-      }
-      const RowLayout layout = RowLayout::of(part.shape);
-      const RowBuffer line(layout, part.pixel_bytes);
-      const Owned<RowReader> reader = source_of(part)->open(layout);
-      for (int row = first; row < last; ++row) {
-        reader->read(domain_.row_at(row), line.row(), line.pitch());
-        move_row<true>(image, row, line.row(), line.pitch());
-      }
+      for (int row = first; row < last; ++row)
+        move_row<true>(image, row, part.bytes(row), part.shape.pitch);
     });
   }
 
@@ -128,7 +142,8 @@ class Rectangle {
       output.image = &parts.add(cut_out(*output.image, output.has_old_pixels));
     }
     for (Hint* hint : {&job->guide, &job->importance})
-      if (hint->image != nullptr) hint->image = &parts.add(cut_out(*hint->image, true));
+      if (hint->image != nullptr && !hint->image->shape.same_extents(domain_))
+        hint->image = &parts.add(cut_out(*hint->image, true));
     job->plan.on_demand = true;
     run_whole(job, true);
     for (std::size_t index = 0; index < images.size(); ++index) paste(parts[index], *images[index]);

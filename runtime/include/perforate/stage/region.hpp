@@ -1,0 +1,222 @@
+// The images that plain loops turn out to work on, as their variants describe them.
+#pragma once
+
+#include "perforate/rows/view_rows.hpp"
+#include "perforate/view.hpp"
+
+namespace perforate::engine::inline PERFORATE_ISA {
+
+class StandIn;
+
+// A place in memory, or in a buffer that may not have been made yet.
+struct Address {
+  std::uintptr_t at = 0;
+  StandIn* stand_in = nullptr;
+
+  Address operator+(std::ptrdiff_t bytes) const {
+    return {at + static_cast<std::uintptr_t>(bytes), stand_in};
+  }
+};
+
+// Of the first element of an array or a container, or of what a pointer or an iterator leads to.
+template <class Items>
+Address address_of(const Items& items) {
+  if constexpr (std::is_pointer_v<Items> || std::is_array_v<Items>)
+    return {reinterpret_cast<std::uintptr_t>(items)};
+  else if constexpr (requires { items.data(); })
+    return address_of(items.data());
+  else
+    return address_of(items.operator->());
+}
+
+// What `items` leads to, as code that has cast it reads it.
+template <class T, class Items>
+[[gnu::always_inline]] inline const T* items_as(const Items& items) {
+  return reinterpret_cast<const T*>(Strided::pointer(address_of(items).at));
+}
+
+// The elements from `first` to `last`, of `size` bytes each.
+inline Bytes elements(Address start, long long first, long long last, std::ptrdiff_t size) {
+  return {(start + first * size).at, (start + (last + 1) * size).at};
+}
+
+// Holds the pixels of a local buffer that only stages touch, as a lazy image would. The buffer
+// itself is made and filled only if some code needs it after all.
+class StandIn {
+ public:
+  // For the argument of a vector's constructor.
+  template <class Size>
+  std::size_t put_off(Size size) {
+    size_ = static_cast<std::size_t>(size);
+    return 0;
+  }
+
+  template <class Items>
+  Address of(const Items& items) {
+    items_ = const_cast<Items*>(&items);
+    make_ = [](void* own, [[maybe_unused]] std::size_t size) {
+      if constexpr (requires(Items& vector) { vector.resize(size); })
+        static_cast<Items*>(own)->resize(size);
+      return address_of(*static_cast<Items*>(own)).at;
+    };
+    return {0, this};
+  }
+
+  // The image that stands for `view`, whose addresses count from the buffer's start; or null.
+  template <class Bits>
+  RawPixels* image_for(const Strided& view, bool is_written) {
+    const bool is_whole = view.bytes.first == 0 && view.touched.xs.size() == view.width &&
+                          view.touched.ys.size() == view.height;
+    if (!is_made_ && !rows_ && is_written && is_whole && view.is_one_to_one()) {
+      rows_ = new ViewRowsOf<Bits>(view);
+      pixels_ = {Shape(2, {{view.width, view.height}}, view.channels, sizeof(Bits)), sizeof(Bits),
+                 detail::Origin::pool};
+    }
+    const bool fits = !is_made_ && rows_ && rows_->memory.is_laid_out_as(view) &&
+                      (is_written ? is_whole && view.channels == pixels_.shape.channels
+                                  : view.channels <= pixels_.shape.channels);
+    return fits ? &pixels_ : nullptr;
+  }
+
+  // From here on the buffer has the pixels. Gives its start.
+  [[gnu::noinline]] std::uintptr_t make() {
+    const std::uintptr_t start = make_(items_, size_);
+    if (std::exchange(is_made_, true) || !rows_) return start;
+    rebase(rows_->memory, start);
+    materialise(pixels_);
+    const Shape& shape = pixels_.shape;
+    for (int y = 0; y < shape.rows; ++y)
+      rows_->write({{0, shape.width()}, y, shape.channels, pixels_.bytes(y), shape.pitch});
+    return start;
+  }
+
+  // Nothing is touched before a buffer's start, so no address has wrapped.
+  static void rebase(Strided& view, std::uintptr_t start) {
+    view.origin += start;
+    view.bytes = {view.bytes.first + start, view.bytes.last + start};
+  }
+
+ private:
+  void* items_ = nullptr;
+  std::uintptr_t (*make_)(void* items, std::size_t size) = nullptr;
+  std::size_t size_ = 0;
+  bool is_made_ = false;
+  Owned<ViewRows> rows_;  // where the image belongs
+  RawPixels pixels_;
+};
+
+template <class T>
+class Region {
+ public:
+  using value_type = T;
+  static constexpr int dimensions = 3;
+
+  // `corner` is the pixel (0, 0).
+  Region(Address corner, Steps steps) : stand_in(corner.stand_in) {
+    memory.origin = corner.at;
+    memory.steps = steps;
+    memory.pixel_bytes = sizeof(T);
+    memory.width = memory.height = memory.channels = 1;
+  }
+
+  template <class Pixel>
+  explicit Region(const View<Pixel>& view)
+      : Region(address_of(view),
+               {view.channels() * std::ptrdiff_t{sizeof(T)}, view.stride(), sizeof(T)}) {
+    memory.width = view.width();
+    memory.height = view.height();
+    memory.channels = view.channels();
+    memory.touch({{0, width()}, {0, height()}, {0, channels()}});
+  }
+
+  // The loops as written reach the corners of this box, if `happens`. The region grows to hold it.
+  Region touches(Range xs, Range ys, Range channels, bool happens = true) const {
+    Region grown = *this;
+    const Touched box{xs, ys, channels};
+    if (!happens || box.empty()) return grown;
+    grown.is_sound = is_sound && xs.first >= 0 && ys.first >= 0 && channels.first >= 0;
+    grown.memory.touch(box);
+    grown.memory.width = detail::max(width(), xs.last);
+    grown.memory.height = detail::max(height(), ys.last);
+    grown.memory.channels = detail::max(memory.channels, channels.last);
+    return grown;
+  }
+
+  // What a stage writes has the stage's extents, whichever pixels it comes to touch.
+  Region sized(int columns, int rows) const {
+    Region whole = *this;
+    whole.is_sound = is_sound && width() <= columns && height() <= rows;
+    whole.memory.width = detail::max(columns, 0);
+    whole.memory.height = detail::max(rows, 0);
+    return whole;
+  }
+
+  // It is larger than the stage, whose first pixel lies here.
+  Region around(int x, int y) const {
+    Region placed = *this;
+    placed.stage_corner = {{x, y, 1}};
+    return placed;
+  }
+
+  int width() const { return memory.width; }
+  int height() const { return memory.height; }
+  int channels() const { return memory.channels; }
+  int extent(int axis) const { return axis == 0 ? width() : axis == 1 ? height() : channels(); }
+
+  // An empty one if an image could not have so many pixels.
+  Shape shape() const {
+    const double values = (width() + 2.0 * detail::kRowQuantum) * channels() * height();
+    return {2,
+            {{values < INT_MAX ? width() : 0, values < INT_MAX ? height() : 0}},
+            values < INT_MAX ? channels() : 0,
+            sizeof(T)};
+  }
+
+  Strided memory;
+  StandIn* stand_in;
+  Coordinates stage_corner{};  // x, y, and whether they are known
+  bool is_sound = true;
+};
+
+template <class T>
+Region<std::remove_const_t<T>> region_of(const View<T>& view) {
+  return Region<std::remove_const_t<T>>(view);
+}
+
+template <class T>
+Region<T> region_of(const Region<T>& region) {
+  return region;
+}
+
+template <class Pixels>
+concept Borrowed = requires(const Pixels& pixels) { region_of(pixels); };
+
+template <class Pixels>
+Shape shape_of(const Pixels& image) {
+  if constexpr (Borrowed<Pixels>)
+    return region_of(image).shape();
+  else
+    return image.pixels().shape;
+}
+
+// Pixels that a stage has been given already, and that last as long as it does.
+template <class T>
+struct Held {
+  using value_type = T;
+  static constexpr int dimensions = 3;
+
+  const RawPixels& pixels() const { return *held; }
+
+  const RawPixels* held;
+};
+
+// For a loop over `count` pixels that says nothing of rows: a length for them that leaves none
+// over.
+inline int row_length(int count) {
+  constexpr int kLongest = 8192;
+  int length = detail::clamp(count, 1, kLongest);
+  while (count % length != 0) --length;
+  return length;
+}
+
+}  // namespace perforate::engine::inline PERFORATE_ISA
