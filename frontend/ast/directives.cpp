@@ -64,6 +64,8 @@ class DirectiveWatcher : public PPCallbacks {
                          lexer->getBuffer().end() - lexer->getBufferLocation());
     StringRef line = rest.take_front(end_of_directive(rest, 0)).trim();
     if (line.consume_front("omp")) seen_.openmp_lines.push_back({location, line.str()});
+    if (line.take_while(llvm::isAlnum) == "perforate")
+      seen_.marks.push_back({location, line.drop_while(llvm::isAlnum).str()});
   }
 
  private:

@@ -1,4 +1,4 @@
-// What the preprocessor did in the user's files: conditionals, macro expansions and OpenMP lines.
+// What the preprocessor did in the user's files: conditionals, macro expansions and pragmas.
 #pragma once
 
 #include <clang/Lex/Preprocessor.h>
@@ -26,15 +26,16 @@ struct Expansion {
   clang::CharSourceRange call;  // of the outermost macro, in a file
 };
 
-struct OpenMpLine {
+struct PragmaLine {
   clang::SourceLocation location;  // in a file
-  std::string text;                // after `omp`
+  std::string text;                // after its first word
 };
 
 struct Directives {
   std::vector<Conditional> conditionals;  // in the order in which they begin
   std::vector<Expansion> expansions;      // but for those that a library's macro asked for
-  std::vector<OpenMpLine> openmp_lines;
+  std::vector<PragmaLine> openmp_lines;
+  std::vector<PragmaLine> marks;  // #pragma perforate
 };
 
 // Fills `directives` as the preprocessor runs.

@@ -56,6 +56,8 @@ bool has_mutable_indirection(QualType type, std::set<const CXXRecordDecl*>& seen
     return has_mutable_indirection(array->getElementType(), seen);
   if (is_std(type, "vector")) return has_mutable_indirection(first_type_argument(type), seen);
   const CXXRecordDecl* record = type->getAsCXXRecordDecl();
+  if (const std::optional<ImageType> image = image_type(type); image && image->is_view)
+    return !image->pixel.isConstQualified();
   if (!record || record->isLambda() || image_type(type) || !seen.insert(record).second)
     return false;
   for (const char* owner :
@@ -69,9 +71,10 @@ bool has_mutable_indirection(QualType type, std::set<const CXXRecordDecl*>& seen
 
 std::optional<ImageType> image_type(QualType type) {
   const auto* record = dyn_cast_or_null<ClassTemplateSpecializationDecl>(record_of(type));
-  if (!record || name_of(record) != "Image" || !in_runtime(record->getSpecializedTemplate()))
-    return std::nullopt;
+  if (!record || !in_runtime(record->getSpecializedTemplate())) return std::nullopt;
   const TemplateArgumentList& arguments = record->getTemplateArgs();
+  if (name_of(record) == "View") return ImageType{arguments[0].getAsType(), 2, true};
+  if (name_of(record) != "Image") return std::nullopt;
   return ImageType{arguments[0].getAsType(),
                    static_cast<int>(arguments[1].getAsIntegral().getExtValue()) - 1};
 }

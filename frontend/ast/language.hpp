@@ -12,8 +12,10 @@ using form::Use;
 struct ImageType {
   clang::QualType pixel;
   int axes;
+  bool is_view = false;
 };
 
+// Of an Image or a View.
 std::optional<ImageType> image_type(clang::QualType type);
 bool is_image(const clang::Expr* expr);
 bool is_packed_pixel(clang::QualType type);

@@ -32,7 +32,7 @@ int omp_test_lock(omp_lock_t*), omp_test_nest_lock(omp_nest_lock_t*);
 }
 )";
 
-bool divides_a_loop(const OpenMpLine& line) {
+bool divides_a_loop(const PragmaLine& line) {
   for (const std::string& word : words_of(line.text)) {
     if (word == "(" || word == "declare" || word == "ordered" || word == "cancel") break;
     if (llvm::is_contained({"for", "simd", "loop", "taskloop", "distribute", "tile", "unroll"},
@@ -77,7 +77,7 @@ void check_openmp_lines(const Program& program, const Directives& directives, bo
                         Pipeline& pipeline) {
   const Source& source = program.source;
   const SourceManager& sources = program.context.getSourceManager();
-  for (const OpenMpLine& line : directives.openmp_lines) {
+  for (const PragmaLine& line : directives.openmp_lines) {
     const auto [id, offset] = sources.getDecomposedLoc(line.location);
     const auto is_below = [&](const Stmt* stmt) {
       const auto* loop = dyn_cast<CXXForRangeStmt>(stmt);

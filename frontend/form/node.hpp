@@ -55,8 +55,8 @@ enum class Op {
   variable,  // `ref`
   item,      // {index} of the local array `ref`
   outer,     // `name`: something that is declared outside the stage, and that it does not change
-  member,    // {object} . `name`
-  element,   // {array or pointer outside the stage, index}
+  member,    // {object} . `name`, which starts at byte `ref`
+  element,   // {array or pointer outside the stage, index in units of `ref` bytes}
   extent,    // {dimension} of the image `ref`
   pixel,     // {coordinates..., channel} of the image `ref`
   slice,     // {word}: the field of a struct pixel that starts at bit `ref`
@@ -101,7 +101,7 @@ enum class Op {
 
   block,
   declare,  // {initial value, if any} of the variable `ref`
-  assign,   // {variable, item or pixel; value}
+  assign,   // {variable, item or pixel, or in plain loops an element or member; value}
   fill,     // {first, end, value}: items of the array `ref`
   reserve,  // {size}: makes room in the growing array `ref`
   sort,     // {first, end, and perhaps the one rank that matters} of the array `ref`

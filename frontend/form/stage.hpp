@@ -50,6 +50,8 @@ struct StageImage {
   std::vector<int> objects;  // which it may be
   bool is_certain = false;   // it is objects[0]
   bool is_target = false;
+  bool is_view = false;       // its pixels are somebody else's
+  bool is_recovered = false;  // from plain loops: a view of just what they touch
 };
 
 // In one instantiation of its function.
@@ -70,6 +72,13 @@ struct Stage {
   bool is_self_contained = false;
   std::map<std::string, std::vector<double>> constant_tables;  // outer ones by name, flattened
   int labels = 0;
+
+  // Around the body of a stage that works on views. None of it names a variable of the body.
+  std::optional<Node> precondition;  // unless it holds, the set-up must not even start
+  std::vector<Node> regions;         // statements that declare the recovered images
+  std::vector<Node> expectations;
+  std::vector<Node> tables;      // the runtime's Bytes of all else that the body reads
+  std::vector<Node> afterwards;  // statements that leave outer variables as the loops would
 
   int add_variable(std::string name, Type type) {
     Variable& added = variables.emplace_back();

@@ -7,7 +7,10 @@ constexpr long long kMaxFactor = 1 << 20;
 
 bool is_wide_integer(const Type& type) { return type.is_integer() && type.bits >= 32; }
 
-int short_of_extent(const Node& value) { return value.op == Op::extent ? 0 : value.extent_less; }
+int short_of_extent(const Node& value) {
+  if (value.op == Op::convert && value.extent_less < 0) return short_of_extent(value[0]);
+  return value.op == Op::extent ? 0 : value.extent_less;
+}
 
 }  // namespace
 

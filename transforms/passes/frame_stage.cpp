@@ -24,13 +24,15 @@ class Framer {
     all.push_back(declare(body.ref, lambda()));
     all.push_back(run(body));
     declare_tables();
-    return block(std::move(all));
+    return work_.precondition ? under_precondition() : block(std::move(all));
   }
 
  private:
   void open() {
     const Node domain = work_.image(work_.domain);
     const Node runner = work_.name(work_.runner);
+    work_.set_up = work_.regions;
+    std::ranges::copy(work_.afterwards, std::back_inserter(work_.epilogue));
     if (plans_.searchable()) {
       work_.set_up.push_back(
           runtime(fmt::format("@::ObservedStage $({}, $, {})", work_.loop, plans_.code(work_.loop)),
@@ -43,6 +45,8 @@ class Framer {
       work_.set_up.push_back(
           runtime("@::Stage<@::needs($)> $($, $)", {plan, runner, domain, plan}));
     }
+    for (const Node& condition : work_.expectations) work_.tell("$.expect($)", {condition});
+    for (const Node& table : work_.tables) work_.tell("$.consults($)", {table});
     if (!work_.within.empty()) work_.tell("$.within($)", {code(Op::text, work_.within)});
     if (work_.in.options.threads > 1 && !work_.needs_own_thread && !work_.leaves_variables())
       work_.tell(fmt::format("$.use(@::threads<{}>())", work_.in.options.threads));
@@ -144,6 +148,18 @@ class Framer {
     written.name = work_.in.pipeline.files[file].text.substr(begin, end - begin);
     written.comment = "// As written, for images that overlap, differ in size or are empty.\n";
     return branch(negation(ran), block({written}), block(std::move(work_.epilogue)));
+  }
+
+  // The last statement of the set-up chooses between the loop as written and the epilogue.
+  Node under_precondition() {
+    std::vector<Node>& all = work_.set_up;
+    const Node choice = all.back();
+    const Node done = work_.name(work_.add_variable("done", kBool));
+    all.back() = assign(done, negation(choice[0]));
+    if (!choice[2].children.empty()) all.push_back(branch(done, choice[2]));
+    return block({declare(done.ref, boolean(false)),
+                  branch(*work_.precondition, block(std::move(all))),
+                  branch(negation(done), choice[1])});
   }
 
   void declare_tables() {

@@ -43,7 +43,10 @@ class Namer {
       taken.insert(work.variables[variable].name);
     };
     name_for_all(work.runner);
-    for (const Node& statement : work.body.children) {
+    // Under a precondition, the set-up has a block of its own.
+    const Node& set_up = work.precondition ? work.body[1][1] : work.body;
+    if (work.precondition) name_for_all(work.body[0].ref);
+    for (const Node& statement : set_up.children) {
       if (statement.op == Op::declare) name_for_all(statement.ref);
       for (const Node& part :
            statement.op == Op::runtime ? statement.children : std::vector<Node>())
@@ -64,7 +67,7 @@ class Namer {
     // The parameters of small lambdas must hide nothing.
     for (std::size_t index = 0; index < named_.size(); ++index)
       if (named_[index]) taken.insert(work.variables[index].name);
-    for (const Node& statement : work.body.children) {
+    for (const Node& statement : set_up.children) {
       std::set<std::string> visible = taken;
       statement.walk([&](const Node& node) {
         if (node.op == Op::variable) name(node.ref, visible);

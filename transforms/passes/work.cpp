@@ -77,7 +77,9 @@ void Work::tell(std::string_view pattern, std::vector<Node> arguments) {
 
 void Work::expect_last_index(const Node& bound, int image, int axis) {
   const Node last = make(Op::extent, kInt, {integer(axis)}, image) - integer(1);
-  if (!bound.same_code(last)) tell("$.expect($)", {binary(Op::equal, bound, last)});
+  // No read goes past a recovered image, so a clamp beyond it may as well be to its edge.
+  const Op test = images[image].is_recovered ? Op::greater_equal : Op::equal;
+  if (!bound.same_code(last)) tell("$.expect($)", {binary(test, bound, last)});
 }
 
 Node Work::from_strip(std::string_view pattern, std::vector<Node> arguments,

@@ -46,7 +46,7 @@ class Stage {
   // The body stores its own pixel of `image`, and sets channels below `covered` before any read.
   template <class T, int N>
   TargetKey<T> writes(Image<T, N>& image, int covered) {
-    return add_output<T>(image.pixels(), covered);
+    return target<T>(image.pixels(), covered);
   }
 
   // The body leaves the channels from `used` on alone.
@@ -57,7 +57,7 @@ class Stage {
     expect(region.memory.is_one_to_one());
     RawPixels& pixels = borrow(region, true);
     if (view_of(pixels) != nullptr) run_within_ = Rectangle::run;
-    return add_output<T>(pixels, covered);
+    return target<T>(pixels, covered);
   }
 
   // The body reads the pixels, in a way that it has yet to say. They last as long as the job.
@@ -232,7 +232,7 @@ class Stage {
   }
 
   template <class T>
-  TargetKey<T> add_output(RawPixels& pixels, int covered) {
+  TargetKey<T> target(RawPixels& pixels, int covered) {
     for (const Output& output : job_->outputs) expect(!share_pixels(*output.image, pixels));
     expect(pixels.shape.same_extents(extents_) && !pixels.shape.empty());
     job_->outputs.add(
