@@ -1,8 +1,14 @@
 # perforate_add_variant(<target> PIPELINE <file> [SCHEDULE <file>] [ENTRY <name>] [THREADS <n>]
-#                       [AUTO] [FLAGS <flag>...])
+#                       [AUTO] [HARNESS <file>] [TARGETS <processor>...] [FLAGS <flag>...])
 #
 # Emits a variant of the pipeline at build time, and compiles it into the target in the pipeline's
 # place. Without a schedule it is the exact variant. FLAGS go to the parser and to the compiler.
+#
+# perforate_add_check(<name> PIPELINE <file> SCHEDULE <file> IMAGES <folder> MAX_ERROR <error>
+#                     [ON mean|worst] [METRIC <metric>] [CHANNELS <n>] [ENTRY <name>] [THREADS <n>]
+#                     [AUTO] [HARNESS <file>] [TARGETS <processor>...] [FLAGS <flag>...])
+#
+# Registers `perforate check` as a test. It may also be written perforate_add_check(NAME <name> ...).
 
 # A function keeps the policies under which it was defined, whatever the caller's are.
 cmake_policy(PUSH)
@@ -42,26 +48,87 @@ function(_perforate_copy_source_settings target pipeline variants)
   endforeach()
 endfunction()
 
-function(perforate_add_variant target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "AUTO" "PIPELINE;SCHEDULE;ENTRY;THREADS" "FLAGS")
+# Sets `mistake` from the caller's parsed arguments, of which those named here are required.
+function(_perforate_find_mistake)
+  set(mistake "")
+  foreach(keyword ${ARGN})
+    if(NOT DEFINED arg_${keyword} AND NOT mistake)
+      set(mistake "${keyword} is required")
+    endif()
+  endforeach()
   if(CMAKE_VERSION VERSION_LESS 3.21)
     set(mistake "it needs CMake 3.21 or later")
   elseif(NOT TARGET Perforate::perforate)
     set(mistake "this Perforate is the runtime alone; use find_package on a full installation")
-  elseif(NOT CMAKE_GENERATOR MATCHES "Ninja|Makefiles")
-    set(mistake "it needs a Ninja or Makefile generator")
-  elseif(NOT TARGET "${target}")
-    set(mistake "there is no target named '${target}'")
   elseif(DEFINED arg_UNPARSED_ARGUMENTS)
     set(mistake "unknown arguments: ${arg_UNPARSED_ARGUMENTS}")
   elseif(DEFINED arg_KEYWORDS_MISSING_VALUES)
     set(mistake "no value after ${arg_KEYWORDS_MISSING_VALUES}")
-  elseif(NOT DEFINED arg_PIPELINE)
-    set(mistake "PIPELINE is required")
   elseif(DEFINED arg_THREADS AND NOT arg_THREADS MATCHES "^[1-9][0-9]*$")
     set(mistake "THREADS must be a positive number, not '${arg_THREADS}'")
-  else()
-    set(mistake "")
+  endif()
+  set(mistake "${mistake}" PARENT_SCOPE)
+endfunction()
+
+# Sets `options` to the flags for the caller's parsed arguments, and `inputs` to the files among them.
+function(_perforate_make_options)
+  set(options "")
+  set(inputs "")
+  foreach(keyword SCHEDULE HARNESS IMAGES ENTRY THREADS MAX_ERROR ON METRIC CHANNELS TARGETS)
+    if(NOT DEFINED arg_${keyword})
+      continue()
+    endif()
+    string(REPLACE ";" "," value "${arg_${keyword}}")
+    if(keyword MATCHES "^(SCHEDULE|HARNESS|IMAGES)$")
+      cmake_path(ABSOLUTE_PATH value NORMALIZE)
+      list(APPEND inputs "${value}")
+    endif()
+    string(TOLOWER "--${keyword}" flag)
+    string(REPLACE "_" "-" flag "${flag}")
+    string(REPLACE "targets" "target" flag "${flag}")
+    list(APPEND options ${flag} "${value}")
+  endforeach()
+  if(arg_AUTO)
+    list(APPEND options --auto)
+  endif()
+  set(options "${options}" PARENT_SCOPE)
+  set(inputs "${inputs}" PARENT_SCOPE)
+endfunction()
+
+# A function sees its caller's variables, which may have these names.
+function(_perforate_forget_arguments)
+  foreach(keyword IMAGES MAX_ERROR ON METRIC CHANNELS)
+    unset(arg_${keyword} PARENT_SCOPE)
+  endforeach()
+endfunction()
+
+function(perforate_add_check name)
+  set(first 1)
+  if(name STREQUAL "NAME" AND ARGC GREATER 1)
+    set(name "${ARGV1}")
+    set(first 2)
+  endif()
+  cmake_parse_arguments(PARSE_ARGV ${first} arg "AUTO"
+    "PIPELINE;SCHEDULE;ENTRY;THREADS;HARNESS;IMAGES;MAX_ERROR;ON;METRIC;CHANNELS" "TARGETS;FLAGS")
+  _perforate_find_mistake(PIPELINE SCHEDULE IMAGES MAX_ERROR)
+  if(mistake)
+    message(FATAL_ERROR "perforate_add_check: ${mistake}")
+  endif()
+  cmake_path(ABSOLUTE_PATH arg_PIPELINE NORMALIZE OUTPUT_VARIABLE pipeline)
+  _perforate_make_options()
+  add_test(NAME "${name}" COMMAND Perforate::perforate check "${pipeline}" ${options}
+           --cxx "${CMAKE_CXX_COMPILER}" -- ${arg_FLAGS})
+endfunction()
+
+function(perforate_add_variant target)
+  _perforate_forget_arguments()
+  cmake_parse_arguments(PARSE_ARGV 1 arg "AUTO" "PIPELINE;SCHEDULE;ENTRY;THREADS;HARNESS"
+    "TARGETS;FLAGS")
+  _perforate_find_mistake(PIPELINE)
+  if(NOT CMAKE_GENERATOR MATCHES "Ninja|Makefiles")
+    set(mistake "it needs a Ninja or Makefile generator")
+  elseif(NOT TARGET "${target}")
+    set(mistake "there is no target named '${target}'")
   endif()
   if(mistake)
     message(FATAL_ERROR "perforate_add_variant: ${mistake}")
@@ -70,23 +137,10 @@ function(perforate_add_variant target)
   cmake_path(ABSOLUTE_PATH arg_PIPELINE NORMALIZE OUTPUT_VARIABLE pipeline)
   cmake_path(GET pipeline PARENT_PATH pipeline_folder)
   cmake_path(GET pipeline STEM LAST_ONLY stem)
-  set(inputs "${pipeline}")
-  set(options "")
+  _perforate_make_options()
   set(libraries Perforate::runtime)
-  if(DEFINED arg_SCHEDULE)
-    cmake_path(ABSOLUTE_PATH arg_SCHEDULE NORMALIZE OUTPUT_VARIABLE schedule)
-    list(APPEND inputs "${schedule}")
-    list(APPEND options --schedule "${schedule}")
-  endif()
-  if(DEFINED arg_ENTRY)
-    list(APPEND options --entry "${arg_ENTRY}")
-  endif()
-  if(arg_AUTO)
-    list(APPEND options --auto)
-  endif()
   if(arg_THREADS GREATER 1)
     find_package(TBB REQUIRED)
-    list(APPEND options --threads ${arg_THREADS})
     list(APPEND libraries TBB::tbb)
   endif()
 
@@ -119,7 +173,7 @@ function(perforate_add_variant target)
   add_custom_command(OUTPUT "${variant}"
     COMMAND Perforate::perforate emit "${pipeline}" ${options} -p "${command}" --no-default-flags
             --cxx "${CMAKE_CXX_COMPILER}" -o "${variant}" --depfile "${variant}.d" -- ${arg_FLAGS}
-    DEPENDS ${inputs} "${command}" "$<TARGET_FILE:Perforate::perforate>"
+    DEPENDS "${pipeline}" ${inputs} "${command}" "$<TARGET_FILE:Perforate::perforate>"
     DEPFILE "${variant}.d"
     COMMENT "Emitting a variant of ${arg_PIPELINE}"
     VERBATIM)

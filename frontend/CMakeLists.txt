@@ -24,6 +24,7 @@ endif()
 add_library(perforate_frontend_clang OBJECT
   ast/branches.cpp ast/directives.cpp ast/guards.cpp ast/openmp.cpp ast/other_compiler.cpp
   ast/reach.cpp ast/words.cpp
+  ast/c_files.cpp ast/entry.cpp ast/near_misses.cpp
   ast/build_flags.cpp ast/comments.cpp ast/compile_commands.cpp
   ast/effects.cpp ast/idioms.cpp ast/images.cpp
   ast/language.cpp ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp
@@ -43,5 +44,9 @@ add_library(perforate_frontend STATIC
   $<TARGET_OBJECTS:perforate_frontend_clang>)
 target_include_directories(perforate_frontend PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(perforate_frontend PRIVATE ${CLANG_CPP_LIBRARY} LLVM)
+
+target_sources(perforate_frontend PRIVATE opencv.cpp)
+set_source_files_properties(opencv.cpp PROPERTIES
+  COMPILE_DEFINITIONS PERFORATE_LIBRARY_ARCHITECTURE="${CMAKE_LIBRARY_ARCHITECTURE}")
 
 add_subdirectory(tests)

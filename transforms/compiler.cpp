@@ -41,7 +41,7 @@ struct Compiler::State : Prepared {
         "#include <perforate/engine.hpp>\n{}\nnamespace {} = perforate::engine;\n{}\n"
         "PERFORATE_BEGIN_VARIANT\n\n{}\n\nPERFORATE_END_VARIANT\n",
         options.threads > 1 ? "#include <perforate/stage/parallel.hpp>\n" : "", pipeline.alias,
-        preamble, apply_edits(pipeline, std::move(edits)));
+        preamble, with_linkage(pipeline, apply_edits(pipeline, std::move(edits))));
     return variant;
   }
 
@@ -61,6 +61,8 @@ std::vector<std::filesystem::path> Compiler::source_files() const {
   std::vector<std::filesystem::path> paths;
   for (const frontend::SourceFile& file : state_->pipeline.files)
     if (std::ranges::count(paths, file.path) == 0) paths.push_back(file.path);
+  for (const std::filesystem::path& path : entry().harness_files)
+    if (std::ranges::count(paths, path) == 0) paths.push_back(path);
   return paths;
 }
 
@@ -75,8 +77,9 @@ Variant Compiler::emit(const Schedule& given, const EmitOptions& options) const 
   }
   Variant variant = state_->emit(Plans(state_->pipeline, schedule), options, "");
   std::string heading =
-      fmt::format("A variant of {}, made by Perforate. Build it in that file's place{}.\n",
+      fmt::format("A variant of {}, made by Perforate. Build it in that file's place{}{}.\n",
                   state_->pipeline.files[0].path.filename().string(),
+                  state_->pipeline.files[0].path.extension() == ".c" ? ", as C++" : "",
                   options.threads > 1 ? ", and link with -ltbb" : "");
   heading += "\n" + to_toml(schedule, loops());
   variant.source = as_comment(heading) + "\n" +
@@ -84,7 +87,7 @@ Variant Compiler::emit(const Schedule& given, const EmitOptions& options) const 
   return variant;
 }
 
-std::string Compiler::as_written() const { return self_contained(state_->pipeline); }
+std::string Compiler::as_written() const { return with_linkage(state_->pipeline, self_contained(state_->pipeline)); }
 
 std::string Compiler::emit_searchable(const EmitOptions& options) const {
   const std::string table = fmt::format(

@@ -28,7 +28,7 @@ class Compiler {
 
   const frontend::Entry& entry() const;
 
-  // The pipeline and the user's headers that it includes.
+  // The pipeline, its harness, and the user's headers that they include.
   std::vector<std::filesystem::path> source_files() const;
 
   // In source order, a stage before its kernel loops.

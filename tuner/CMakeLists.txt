@@ -10,7 +10,7 @@ pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 set(metric_sources metrics/colour.cpp metrics/metric.cpp metrics/ssim.cpp metrics/values.cpp
   metrics/visibility.cpp)
 add_library(perforate_pictures STATIC
-  evaluation/recorder.cpp evaluation/shared_picture.cpp
+  evaluation/combinations.cpp evaluation/recorder.cpp evaluation/shared_picture.cpp
   images/format.cpp images/load.cpp images/metadata.cpp images/netpbm.cpp images/picture.cpp
   images/decode.cpp images/save.cpp
   system/clock.cpp system/files.cpp system/janitor.cpp system/log.cpp system/process.cpp
@@ -20,7 +20,8 @@ target_link_libraries(perforate_pictures PUBLIC perforate_runtime fmt::fmt PkgCo
 set_source_files_properties(${metric_sources} PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
 
-add_executable(perforate-worker evaluation/worker_main.cpp)
+add_executable(perforate-worker evaluation/call.cpp evaluation/pixel_memory.cpp
+  evaluation/server.cpp evaluation/stopwatch.cpp evaluation/worker_main.cpp)
 target_link_libraries(perforate-worker PRIVATE perforate_pictures ${CMAKE_DL_LIBS})
 
 # The program carries the adapter as text, so that it needs no private header at run time.
@@ -38,12 +39,13 @@ add_library(perforate_tuner STATIC
   evaluation/awkward_sizes.cpp evaluation/compiler_inputs.cpp evaluation/final_measurement.cpp
   evaluation/local_evaluator.cpp evaluation/observation.cpp evaluation/toolchain.cpp
   evaluation/training_set.cpp evaluation/worker.cpp
-  report/output_folder.cpp report/tables.cpp
+  report/output_folder.cpp report/spread.cpp report/tables.cpp
   search/breeding.cpp search/drive.cpp search/finalists.cpp search/pareto.cpp search/probes.cpp
   search/search.cpp search/seeds.cpp search/space.cpp
   store/database.cpp store/ingredients.cpp store/resumption.cpp store/store.cpp
   system/digest.cpp system/folder_lock.cpp system/machine.cpp
-  tuning/builder.cpp tuning/doubts.cpp tuning/final_phase.cpp tuning/search_phase.cpp
+  tuning/builder.cpp tuning/doubts.cpp tuning/final_phase.cpp tuning/idle_loops.cpp
+  tuning/search_phase.cpp
   tuning/standings.cpp tuning/time_plan.cpp tuning/tune.cpp tuning/workbench.cpp)
 target_include_directories(perforate_tuner PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(perforate_tuner
@@ -51,7 +53,8 @@ target_link_libraries(perforate_tuner
   PRIVATE PkgConfig::XXHASH SQLite::SQLite3 TBB::tbb ${CMAKE_DL_LIBS})
 add_subdirectory(report)
 
-add_executable(perforate cli/commands.cpp cli/installation.cpp cli/main.cpp cli/predefined.cpp)
+add_executable(perforate
+  cli/check.cpp cli/commands.cpp cli/installation.cpp cli/main.cpp cli/predefined.cpp)
 target_compile_definitions(perforate PRIVATE
   PERFORATE_VERSION="${PROJECT_VERSION}"
   PERFORATE_BIN_TO_HELPERS="${PERFORATE_BIN_TO_HELPERS}"

@@ -36,9 +36,10 @@ class LoopFinder {
         pipeline_(pipeline),
         effects_(program),
         maths_(program, effects_),
-        images_(program, effects_, entry),
-        reachable_(program.reachable(entry->getBody())) {
-    reachable_.insert(entry);
+        images_(program, effects_, entry) {
+    if (entry) reachable_ = program.reachable(entry->getBody());
+    for (const FunctionDecl* function : program.functions())
+      if (!entry || function == entry) reachable_.insert(function);
   }
 
   void run() {
@@ -368,7 +369,9 @@ class LoopFinder {
       const TokenRange start = source_.tokens(SourceRange(first->getInnerLocStart()));
       const std::optional<FileRange> place = source_.file_range(start);
       if (!place || place->file == 0 || !tagged.insert(start.begin).second) continue;
-      std::string tag = "perforated_" + pipeline_.entry.name;
+      const std::string& entry = pipeline_.entry.name;
+      std::string tag =
+          "perforated_" + (entry.empty() ? pipeline_.files[0].path.stem().string() : entry);
       std::ranges::replace_if(tag, [](char letter) { return !llvm::isAlnum(letter); }, '_');
       pipeline_.edits.push_back(
           {{place->file, place->begin, place->begin}, "[[gnu::abi_tag(\"" + tag + "\")]] "});

@@ -73,6 +73,44 @@ TEST_F(Sources, TheEntryIsTheOneExternalFunctionThatFits) {
   EXPECT_EQ(entry.location.line, 6);
 }
 
+TEST_F(Sources, AFileWithoutAnEntryGetsItsNearMissesAndAHarnessThatFits) {
+  const std::string body = "{ I out(1, 1, 1); " + stage("\"s\"") + "}";
+  const std::string code =
+      "void nearly(const I&, I&, int radius) {}\n"
+      "void raw(const float* from, float* to, int w, int h, float sigma)" +
+      body;
+  std::string message;
+  try {
+    parse_code(code);
+  } catch (const UserError& error) {
+    message = error.what();
+  }
+  EXPECT_THAT(
+      message,
+      AllOf(
+          HasSubstr("p.cpp:3: note: 'nearly' has no default for the parameter 'radius'"),
+          HasSubstr("p.cpp:4: note: 'raw' has the parameter 'from', which is no"),
+          HasSubstr("raw(in.data(), out.data(), in.width(), in.height(), /* sigma */ pf::vary(")));
+  ParseOptions options = testing::options_for(folder / "p.cpp");
+  options.needs_entry = false;
+  EXPECT_EQ(parse(options).loops.size(), 1U);
+
+  options.harness = folder / "harness.cpp";
+  std::ofstream(options.harness) << message.substr(message.find("#include"));
+  const Entry entry = parse(options).entry;
+  EXPECT_EQ(entry.name, "harness");
+  EXPECT_EQ(entry.input, Entry::Holder::view);
+  EXPECT_EQ(entry.output_pixel, "float");
+
+  std::ofstream(options.harness) << "#include \"p.cpp\"\nvoid harness(const I&, I&) {}";
+  EXPECT_THAT([&] { parse(options); }, ThrowsMessage<UserError>(HasSubstr("never run a variant")));
+  expect_error(
+      "\n#include <perforate/harness.hpp>\n"
+      "void f(const I&, I& out) { static int r = 2 * pf::vary({1, 2}); " +
+          stage("\"s\"") + "}",
+      "p.cpp:5: error: 'r' would keep the first value");
+}
+
 TEST_F(Sources, SeveralEntriesNeedAChoice) {
   const std::string two = "void a(const I&, I& out)" + stage("\"s\"") +
                           "namespace n { void b(const I&, I& out)" + stage("\"s\"") + "}";

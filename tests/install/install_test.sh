@@ -129,6 +129,7 @@ MistakesInAProjectAreNamed() {
   refuses "$start(app PIPELINE a.cpp SCHEDULE)" "no value after SCHEDULE"
   refuses "$start(app PIPELINE a.cpp a.toml)" "unknown arguments: a.toml"
   refuses "$start(app PIPELINE a.cpp THREADS all)" "THREADS must be a positive number"
+  refuses "${start%variant}check(c PIPELINE a.cpp SCHEDULE a.toml IMAGES a)" "MAX_ERROR is required"
 }
 
 FetchContentGivesTheRuntimeAndImposesNothing() {

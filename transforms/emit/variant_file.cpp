@@ -69,6 +69,15 @@ std::string self_contained(const Pipeline& pipeline) {
   return write_out(pipeline, 0, {}, files_to_write_out(pipeline, {}));
 }
 
+std::string with_linkage(const Pipeline& pipeline, const std::string& code) {
+  if (pipeline.files[0].path.extension() != ".c") return code;
+  const bool restricts = std::ranges::any_of(pipeline.files, [](const SourceFile& file) {
+    return file.text.find("restrict") != std::string::npos;
+  });
+  return std::string(restricts ? "#ifndef restrict\n#define restrict __restrict\n#endif\n\n" : "") +
+         "extern \"C\" {\n\n" + code + "\n\n}  // extern \"C\"\n";
+}
+
 std::string as_comment(const std::string& text) {
   std::string comment;
   std::istringstream lines(text);

@@ -9,6 +9,9 @@ namespace perforate::transforms {
 // An edit that lies within another is dropped.
 std::string apply_edits(const Pipeline& pipeline, std::vector<frontend::Edit> edits);
 
+// The code of a .c file keeps its C linkage; any other is left as it is.
+std::string with_linkage(const Pipeline& pipeline, const std::string& code);
+
 // As // lines, whatever the text holds.
 std::string as_comment(const std::string& text);
 

@@ -69,6 +69,11 @@ std::string describe(const LoopChoices& loop, const std::vector<LoopChoices>& lo
   return text;
 }
 
+std::string pixels_of(frontend::Entry::Holder holder, const std::string& pixel) {
+  using enum frontend::Entry::Holder;
+  return holder == image ? pixel : holder == view ? "a view of " + pixel : "cv::Mat";
+}
+
 void refuse_to_overwrite(const fs::path& output, const std::vector<fs::path>& inputs) {
   std::error_code missing;
   for (const fs::path& input : inputs)
@@ -88,10 +93,16 @@ transforms::Variant variant_for(const transforms::Compiler& compiler, const Buil
 }  // namespace
 
 void show_stages(const BuildOptions& build) {
-  const transforms::Compiler compiler(build.parse);
+  frontend::ParseOptions parse = build.parse;
+  parse.needs_entry = false;
+  const transforms::Compiler compiler(parse);
   const frontend::Entry& entry = compiler.entry();
-  fmt::print("entry {}, from {} to {}, at {}\n", entry.name, entry.input_pixel, entry.output_pixel,
-             entry.location.str());
+  if (entry.name.empty())
+    fmt::print("no single entry: to tune this file, add --harness FILE or --entry NAME\n");
+  else
+    fmt::print("entry {}, from {} to {}, at {}\n", entry.name,
+               pixels_of(entry.input, entry.input_pixel),
+               pixels_of(entry.output, entry.output_pixel), entry.location.str());
   for (const LoopChoices& loop : compiler.loops())
     fmt::print("\n{}", describe(loop, compiler.loops()));
 }
@@ -99,6 +110,7 @@ void show_stages(const BuildOptions& build) {
 void emit_variant(const BuildOptions& build, const fs::path& schedule, const fs::path& output,
                   const fs::path& depfile, bool explain, bool dump) {
   frontend::ParseOptions parse = build.parse;
+  parse.needs_entry = false;
   // Clang writes the rule as it parses. It goes to its place only once all else has gone well.
   std::optional<ScratchFolder> scratch;
   if (!depfile.empty()) {
@@ -129,15 +141,16 @@ void run_pipeline(const BuildOptions& build, const fs::path& schedule, const fs:
   const Picture picture = load_picture(input);
   const transforms::Compiler compiler(build.parse);
   const ScratchFolder scratch;
-  Toolchain toolchain(build.compiler, build.parse, compiler.entry(), build.threads, scratch.path());
+  Toolchain toolchain(build, compiler, scratch.path());
 
   Request request;
   request.use = Use::keep_as_output;
+  request.only = Combination();
   if (schedule.empty()) {
     request.module = *toolchain.compile_pipeline(ModuleKind::plain, kNever);
   } else {
     const std::string source = variant_for(compiler, build, schedule).source;
-    request.module = *toolchain.compile_variant(source, ModuleKind::plain, kNever);
+    request.module = *toolchain.compile_variant(source, kNever);
   }
   {
     Worker silent(build.worker_program, scratch.path());

@@ -6,6 +6,7 @@
 
 #include "frontend/compile_commands.hpp"
 #include "transforms/trees/report.hpp"
+#include "tuner/cli/check.hpp"
 #include "tuner/cli/commands.hpp"
 #include "tuner/cli/installation.hpp"
 #include "tuner/cli/predefined.hpp"
@@ -23,7 +24,7 @@ enum ExitStatus { kDone = 0, kFailed = 1, kBadUsage = 2, kInterrupted = 130 };
 
 constexpr const char* kFooter =
     R"(Flags after -- go to the compiler, as in: -- -I include -DRADIUS=4
-Tuning and `run` execute the pipeline's code.
+Tuning, `run` and `check` execute the pipeline's code.
 
 Example:
   perforate blur.cpp --train photos --max-error 0.5
@@ -64,6 +65,7 @@ class CommandLine {
     add_stages();
     add_emit();
     add_run();
+    add_check();
     add_compare();
     add_tree();
   }
@@ -132,12 +134,15 @@ class CommandLine {
   CLI::Option* add_pipeline(CLI::App& command) {
     command.add_option("--entry", build_.parse.entry, "The entry, if the file has several")
         ->type_name("NAME");
+    add_path(command, "--harness", build_.parse.harness, "FILE", "The entry is in this file");
+    add_choice(command, "--channels", build_.channels, {{"1", 1}, {"3", 3}, {"4", 4}},
+               "The entry gets grey, RGB or RGBA (3)");
     command.add_flag("--auto", build_.parse.automatic, "Take plain loops as stages, unmarked");
     command.add_option("--cxx", build_.compiler, "The C++ compiler (" + build_.compiler + ")")
         ->type_name("PROGRAM");
     add_path(command, "-p", build_folder_, "BUILD_DIR",
              "Take flags from its compile_commands.json");
-    return add_path(command, "PIPELINE", build_.parse.pipeline, "", "The pipeline's C++ file");
+    return add_path(command, "PIPELINE", build_.parse.pipeline, "", "The pipeline's C++ or C file");
   }
 
   void add_threads(CLI::App& command) {
@@ -157,6 +162,17 @@ class CommandLine {
     add_choice(command, "--metric", tuning_.metric, metrics, "The measure of error (lab)");
   }
 
+  void add_aim(CLI::App& command) {
+    add_choice(command, "--on", tuning_.search.aim, {{"mean", Aim::mean}, {"worst", Aim::worst}},
+               "Bound the images' mean, or the worst (mean)");
+  }
+
+  CLI::Option* add_max_error(CLI::App& command, const std::string& help) {
+    return command.add_option("--max-error", tuning_.max_error, help)
+        ->type_name("E")
+        ->check(number_from(0, 1e6, "an error of 0 or more"));
+  }
+
   void add_tuning() {
     add_path(app_, "--train", tuning_.train, "DIR", "Images to tune on (required)");
     add_path(app_, "--test", tuning_.test, "DIR", "Other images, to check the frontier on");
@@ -165,9 +181,8 @@ class CommandLine {
     app_.add_option("--budget", tuning_.budget, "Time for the whole run (120)")
         ->type_name("SECONDS")
         ->check(number_from(1e-3, 1e8, "a positive number of seconds"));
-    app_.add_option("--max-error", tuning_.max_error, "Search near this error; write best.cpp")
-        ->type_name("E")
-        ->check(number_from(0, 1e6, "an error of 0 or more"));
+    add_max_error(app_, "Search near this error; write best.cpp");
+    add_aim(app_);
     add_metric(app_);
     add_choice(app_, "--space", tuning_.space,
                {{"full", SpaceKind::full},
@@ -236,6 +251,23 @@ class CommandLine {
     add_pipeline(command)->required();
     add_path(command, "IN", input_, "", "An image")->required();
     add_path(command, "OUT", output_, "", "A .png, a .jpg, or a .pfm for exact floats")->required();
+  }
+
+  void add_check() {
+    CLI::App& command = add_command("check", "Measure a schedule's error against a limit", [this] {
+      const Janitor janitor;
+      catch_interrupts();
+      check_schedule(build_,
+                     {schedule_, input_, *tuning_.max_error, tuning_.search.aim, tuning_.metric});
+    });
+    command.preparse_callback([this](std::size_t) { loads_modules_ = true; });
+    add_path(command, "--schedule", schedule_, "FILE", "The schedule")->required();
+    add_path(command, "--images", input_, "DIR", "Images to measure it on")->required();
+    add_max_error(command, "Exit with status 1 beyond this error")->required();
+    add_aim(command);
+    add_metric(command);
+    add_threads(command);
+    add_pipeline(command)->required();
   }
 
   void add_compare() {

@@ -20,12 +20,12 @@ constexpr double kPatience = 5;
 
 // Repeats a picture that is too small.
 Picture cut(const PictureView& picture, int width, int height) {
-  Picture part(width, height);
+  Picture part(width, height, picture.channels);
   for (int y = 0; y < height; ++y)
-    for (int c = 0; c < 3; ++c)
+    for (int c = 0; c < picture.channels; ++c)
       for (int x = 0; x < width; ++x)
-        part.row(y, c)[x] = picture.colour_row((picture.height / 2 + y) % picture.height,
-                                               c)[(picture.width / 2 + x) % picture.width];
+        part.row(y, c)[x] = picture.row((picture.height / 2 + y) % picture.height,
+                                        c)[(picture.width / 2 + x) % picture.width];
   return part;
 }
 
@@ -42,10 +42,11 @@ std::vector<Subject> prepare_awkward_sizes(Worker& worker, const AwkwardModules&
       return worker.run({module, subject.picture, use, metric, {}},
                         std::min(deadline, now() + kPatience));
     };
-    Outcome outcome = run(modules.bounds_checked, Use::nothing);
+    Outcome outcome = run(modules.bounds_checked, Use::fence);
     if (outcome.ok()) outcome = run(modules.as_written, Use::keep_as_reference);
     if (outcome.ok()) {
       subject.as_written_seconds = outcome.best_seconds;
+      subject.seconds_in_all = outcome.seconds_in_all();
       outcome = run(modules.exact, Use::check);
       if (outcome.ok())
         subjects.push_back(subject);

@@ -8,6 +8,9 @@
 
 namespace perforate::tuner {
 
+// Which error counts: the mean over the images, or that of the worst image.
+enum class Aim { mean, worst };
+
 enum class Depth {
   screen,  // on the smallest training images alone
   full,    // on all of them, and at awkward sizes

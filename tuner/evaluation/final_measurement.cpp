@@ -13,30 +13,41 @@
 namespace perforate::tuner {
 namespace {
 
-double median(std::vector<double> values) {
-  if (values.empty()) return 0;
-  std::ranges::sort(values);
-  return values[(values.size() - 1) / 2];
-}
+// One module on one image.
+struct Record {
+  Outcome first;
+  std::vector<double> rounds;  // the best of each, sorted
+
+  void add(const Outcome& outcome) {
+    if (rounds.empty()) first = outcome;
+    rounds.insert(std::ranges::upper_bound(rounds, outcome.best_seconds), outcome.best_seconds);
+  }
+  double seconds() const { return rounds[0]; }
+  // Another round says more than a repeat within the same one.
+  double disagreement() const {
+    return (rounds.size() > 1 ? rounds[1] : first.second_best_seconds) / seconds() - 1;
+  }
+};
 
 // One image's measurements.
 struct Sheet {
-  std::vector<double> as_written_times;
-  std::vector<std::vector<double>> times;  // per variant, per round
-  std::vector<double> errors;
   ImageFile image;
+  std::vector<Record> variants;
+  Record as_written = {};
 };
 
 class Measurer {
  public:
   Measurer(Worker& worker, const FinalRun& run)
-      : worker_(worker), run_(run), failures_(run.variants.size()) {}
+      : worker_(worker),
+        run_(run),
+        failures_(run.variants.size()),
+        worst_errors_(run.variants.size()) {}
 
   // False if the deadline came first. Time left before `spare_until` goes into further rounds.
   bool measure(const ImageFile& image, const PictureView& input, double spare_until) {
     const PictureId picture = worker_.add(input);
-    Sheet sheet = {{}, std::vector<std::vector<double>>(failures_.size()), {}, image};
-    sheet.errors.resize(failures_.size());
+    Sheet sheet = {image, std::vector<Record>(failures_.size())};
     double start = now();
     const bool finished = play_round(image, picture, sheet);
     for (int round = 1; finished && round < run_.most_rounds; ++round) {
@@ -52,62 +63,72 @@ class Measurer {
   void summarise(SetFigures& set) const {
     set.images = static_cast<int>(sheets_.size());
     if (sheets_.empty()) return;
-    std::vector<double> disagreements;
+    double of_as_written = 0;
     for (const Sheet& sheet : sheets_) {
-      set.as_written_seconds += median(sheet.as_written_times) / set.images;
-      for (const std::vector<double>& times : sheet.times)
-        for (std::size_t round = 1; round < times.size(); ++round)
-          disagreements.push_back(std::abs(times[round] / times[round - 1] - 1));
+      set.as_written_seconds += sheet.as_written.seconds() / set.images;
+      of_as_written += sheet.as_written.disagreement() / set.images;
     }
-    set.noise.between_timings = median(disagreements);
-    if (!disagreements.empty())
+    std::vector<double> of_variants = {0};
+    for (std::size_t variant = 0; variant < failures_.size(); ++variant) {
+      if (!set.variants.emplace_back(figures_of(variant)).failure.empty()) continue;
+      double& mean = of_variants.emplace_back();
       for (const Sheet& sheet : sheets_)
-        set.noise.timings += static_cast<int>(sheet.times[0].size());
-    for (std::size_t variant = 0; variant < failures_.size(); ++variant)
-      set.variants.push_back(figures_of(variant));
+        mean += sheet.variants[variant].disagreement() / set.images;
+    }
+    // One variant in ten may have had bad luck in a timing that does not count.
+    std::ranges::sort(of_variants);
+    set.disagreement = std::max(of_as_written, of_variants[of_variants.size() * 9 / 10]);
   }
 
  private:
   bool play_round(const ImageFile& image, PictureId picture, Sheet& sheet) {
-    const bool first = sheet.as_written_times.empty();
+    const bool first = sheet.as_written.rounds.empty();
     Request request = {run_.as_written, picture, first ? Use::keep_as_reference : Use::nothing,
-                       run_.metric, kFinalEffort};
+                       run_.metric, run_.errors_only ? Effort() : kFinalEffort};
+    const double start = now();
     const Outcome reference = worker_.run(request, run_.deadline);
+    const double patience = 5 + 20 * (now() - start);
     if (reference.timed_out) return false;
     if (!reference.ok())
       throw UserError("the pipeline " + reference.failure + ", on " + image.path.string());
     require_visible(reference, image.path.string());
-    sheet.as_written_times.push_back(reference.median_seconds);
+    sheet.as_written.add(reference);
 
     for (std::size_t variant = 0; variant < failures_.size(); ++variant) {
       if (!failures_[variant].empty()) continue;
       request.module = run_.variants[variant];
-      request.use = !first ? Use::nothing : variant == 0 ? Use::check : Use::score;
-      const double limit = std::min(run_.deadline, now() + 5 + 20 * reference.median_seconds);
+      const bool is_exact = variant == 0 && !run_.errors_only;
+      request.use = !first ? Use::nothing : is_exact ? Use::check : Use::score;
+      request.percentile_from = worst_errors_[variant];
+      const double limit = std::min(run_.deadline, now() + patience);
       const Outcome outcome = worker_.run(request, limit);
       if (outcome.timed_out && limit == run_.deadline) return false;
       if (!outcome.ok()) failures_[variant] = outcome.failure + ", on " + image.path.string();
-      sheet.times[variant].push_back(outcome.median_seconds);
-      if (first) sheet.errors[variant] = outcome.error;
+      sheet.variants[variant].add(outcome);
+      worst_errors_[variant] = std::max(worst_errors_[variant], outcome.error);
     }
     return true;
   }
 
   Figures figures_of(std::size_t variant) const {
     Figures figures = {failures_[variant]};
-    if (!figures.failure.empty()) return figures;
+    if (!figures.failure.empty() || !failures_[0].empty()) return figures;
     const auto count = static_cast<double>(sheets_.size());
     double over_as_written = 0;
     double over_exact = 0;
     for (const Sheet& sheet : sheets_) {
-      const double seconds = median(sheet.times[variant]);
-      over_as_written += seconds / median(sheet.as_written_times);
-      over_exact += seconds / median(sheet.times[0]);
+      const double seconds = sheet.variants[variant].seconds();
+      const Outcome& scored = sheet.variants[variant].first;
+      over_as_written += seconds / sheet.as_written.seconds();
+      over_exact += seconds / sheet.variants[0].seconds();
       figures.seconds += seconds / count;
-      figures.error += sheet.errors[variant] / count;
-      figures.error_worst = std::max(figures.error_worst, sheet.errors[variant]);
-      figures.by_image.push_back(
-          {sheet.image, sheet.errors[variant], seconds, median(sheet.as_written_times)});
+      figures.error += scored.error / count;
+      if (scored.error >= figures.error_worst) {
+        figures.error_worst = scored.error;
+        figures.error_p99 = scored.error_p99;
+      }
+      figures.by_image.push_back({sheet.image, scored.error, seconds, sheet.as_written.seconds(),
+                                  scored.worst, scored.worst_values});
     }
     figures.speedup = count / over_as_written;
     figures.speedup_over_exact = count / over_exact;
@@ -117,18 +138,11 @@ class Measurer {
   Worker& worker_;
   const FinalRun& run_;
   std::vector<std::string> failures_;
+  std::vector<double> worst_errors_;  // so far
   std::vector<Sheet> sheets_;
 };
 
 }  // namespace
-
-// Two standard errors of the difference of two medians: 2 * sqrt(2) * 1.25 sigma, where the median
-// difference of two timings is 0.95 sigma. Where code and data happen to lie adds the 2%.
-double Noise::least_step() const {
-  constexpr double kUnknown = 0.04;
-  if (timings == 0) return 1 + kUnknown;
-  return 1 + std::clamp(3.7 * between_timings / std::sqrt(timings), 0.02, 0.25);
-}
 
 SetFigures measure_variants(Worker& worker, const FinalRun& run,
                             const std::vector<ImageFile>& images) {

@@ -1,10 +1,12 @@
 // The figures that are reported: emitted files against the pipeline as written, image by image and
-// in turns, so that a drifting machine slows them all alike.
+// in turns, so that a drifting machine slows them all alike. Of a call's timings the least counts,
+// since other load can only add to them.
 #pragma once
 
 #include <string>
 #include <vector>
 
+#include "tuner/evaluation/evaluator.hpp"
 #include "tuner/evaluation/toolchain.hpp"
 #include "tuner/evaluation/worker.hpp"
 #include "tuner/images/load.hpp"
@@ -19,6 +21,8 @@ struct ImageFigures {
   double error = 0;
   double seconds = 0;
   double as_written_seconds = 0;
+  Combination worst = {};  // of the values of pf::vary, the one with that error
+  std::string worst_values = {};
 };
 
 struct Figures {
@@ -29,14 +33,9 @@ struct Figures {
   double error = 0;
   double error_worst = 0;
   std::vector<ImageFigures> by_image = {};  // in the same order for all variants
-};
+  std::optional<double> error_p99 = {};     // of the pixels of the worst image
 
-struct Noise {
-  double between_timings = 0;  // the typical share by which two timings of the same call differ
-  int timings = 0;             // behind each variant's speedup; 0 if none was repeated
-
-  // The ratio of two speedups that noise alone would rarely reach.
-  double least_step() const;
+  double error_on(Aim aim) const { return aim == Aim::mean ? error : error_worst; }
 };
 
 struct SetFigures {
@@ -45,16 +44,18 @@ struct SetFigures {
   int cropped = 0;
   bool out_of_time = false;
   double as_written_seconds = 0;
-  Noise noise;
+  // The share by which the second-best timings lie above the best, of which the figures are made.
+  double disagreement = 0;
 };
 
 struct FinalRun {
   ModuleId as_written = 0;
   std::vector<ModuleId> variants;  // the exact one first
   Metric metric = Metric::lab;
-  double most_pixels = 0;  // larger images are cropped
-  int most_rounds = 1;     // further rounds of timing use whatever time is spare
-  double deadline = 0;     // images that it leaves no time for are left out
+  double most_pixels = 0;    // larger images are cropped
+  int most_rounds = 1;       // further rounds of timing use whatever time is spare
+  double deadline = 0;       // images that it leaves no time for are left out
+  bool errors_only = false;  // then the first variant need not be the exact one
 };
 
 // Throws UserError if the pipeline as written fails.

@@ -23,10 +23,14 @@ std::optional<std::vector<double>> time_per_stage(Worker& worker, ModuleId searc
 std::optional<std::vector<SampleMap>> samples_per_stage(Worker& worker, ModuleId searchable,
                                                         PictureId picture,
                                                         const transforms::Schedule& schedule,
+                                                        const Combination& combination,
                                                         double deadline) {
-  const Outcome outcome =
-      worker.run({.module = searchable, .picture = picture, .effort = {}, .watch = Watch::samples},
-                 deadline, schedule);
+  const Outcome outcome = worker.run({.module = searchable,
+                                      .picture = picture,
+                                      .effort = {},
+                                      .watch = Watch::samples,
+                                      .only = combination},
+                                     deadline, schedule);
   if (!outcome.ok()) return std::nullopt;
   std::vector<SampleMap> maps;
   for (LoopRecord& record : worker.observation()) maps.push_back(std::move(record.samples));

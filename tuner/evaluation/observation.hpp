@@ -25,6 +25,7 @@ std::optional<std::vector<double>> time_per_stage(Worker& worker, ModuleId searc
 std::optional<std::vector<SampleMap>> samples_per_stage(Worker& worker, ModuleId searchable,
                                                         PictureId picture,
                                                         const transforms::Schedule& schedule,
+                                                        const Combination& combination,
                                                         double deadline);
 
 }  // namespace perforate::tuner

@@ -2,9 +2,11 @@
 // structures as bytes; modules and pictures are numbered files in the scratch folder.
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 #include <string>
 
+#include "tuner/evaluation/combinations.hpp"
 #include "tuner/metrics/metric.hpp"
 #include "tuner/metrics/visibility.hpp"
 
@@ -12,6 +14,7 @@ namespace perforate::tuner {
 
 inline constexpr const char* kModuleSymbol = "perforate_describe_module";
 inline constexpr const char* kObserverSymbol = "perforate_observer";
+inline constexpr const char* kPlansSymbol = "perforate_plans";
 
 // How hard to time a call. The first call warms up, unless it is too long to be repeated.
 struct Effort {
@@ -30,8 +33,8 @@ struct Effort {
 
 // What becomes of the first call's output.
 // `check` scores too, but lets pass what differs outside the displayable range: in a tiny picture
-// that may be all there is.
-enum class Use { nothing, keep_as_output, keep_as_reference, score, check };
+// that may be all there is. `fence` drops it too, but stops at an access outside bare pixels.
+enum class Use { nothing, fence, keep_as_output, keep_as_reference, score, check };
 
 // What a searchable module is watched for. It is then left in observation_file().
 enum class Watch { nothing, time, samples };
@@ -43,15 +46,32 @@ struct Request {
   Metric metric = Metric::lab;
   Effort effort;
   Watch watch = Watch::nothing;
-  std::size_t plan_bytes = 0;  // that many follow
+  // Of the values of pf::vary; without it, all combinations are run in turn.
+  std::optional<Combination> only = {};
+  double percentile_from = INFINITY;  // the least error for which its percentile is wanted
+  std::size_t plan_bytes = 0;         // that many follow
+};
+
+// Times are means over the combinations of pf::vary, and errors those of the worst one.
+struct Findings {
+  double best_seconds = 0;
+  double second_best_seconds = 0;  // the best, if there was only one timing
+  double untimed_seconds = 0;      // of a call, outside pf::timed
+  int combinations = 1;
+  double error = 0;
+  double error_p99 = 0;
+  Combination worst = {};
+  char worst_values[120] = {};  // in words; empty without pf::vary
+  Visibility visibility = {};   // of a reference, under a metric of colours
+
+  // For one whole call with each combination.
+  double seconds_in_all() const { return combinations * (best_seconds + untimed_seconds); }
 };
 
 struct Reply {
-  double median_seconds = 0;
-  double best_seconds = 0;
-  double error = 0;
-  Visibility visibility = {};  // of a reference, under a metric of colours
-  char failure[2000] = {};     // empty when all went well
+  Findings findings;
+  double lost_seconds = 0;  // while other programs had the processor
+  char failure[2000] = {};  // empty when all went well
 };
 
 inline std::filesystem::path module_file(const std::filesystem::path& scratch, int module) {

@@ -24,11 +24,12 @@ struct PictureHeader {
 
 }  // namespace
 
-void SharedPicture::write(const std::filesystem::path& file, const PictureView& picture) {
+void SharedPicture::write(const std::filesystem::path& file, const PictureView& picture,
+                          bool append) {
   std::vector<char> buffer(1 << 18);
   std::ofstream stream;
   stream.rdbuf()->pubsetbuf(buffer.data(), std::ssize(buffer));
-  stream.open(file, std::ios::binary);
+  stream.open(file, std::ios::binary | (append ? std::ios::app : std::ios::trunc));
   const PictureHeader header = {picture.width, picture.height, picture.channels};
   stream.write(reinterpret_cast<const char*>(&header), sizeof header);
   const std::streamsize row_bytes = std::streamsize{sizeof(float)} * picture.width;
@@ -53,10 +54,16 @@ SharedPicture::SharedPicture(const std::filesystem::path& file)
 
 SharedPicture::~SharedPicture() { munmap(memory_, bytes_); }
 
-PictureView SharedPicture::view() const {
-  const auto* header = static_cast<const PictureHeader*>(memory_);
-  return {static_cast<const float*>(memory_) + sizeof(PictureHeader) / sizeof(float), header->width,
-          header->height, header->channels, header->width};
+PictureView SharedPicture::view(int index) const {
+  const auto* next = static_cast<const float*>(memory_);
+  for (const float* end = next + bytes_ / sizeof(float); next < end; --index) {
+    const auto* header = reinterpret_cast<const PictureHeader*>(next);
+    const PictureView picture = {next + sizeof(PictureHeader) / sizeof(float), header->width,
+                                 header->height, header->channels, header->width};
+    if (index == 0) return picture;
+    next = picture.data + picture.pixels() * picture.channels;
+  }
+  return {};
 }
 
 }  // namespace perforate::tuner

@@ -9,7 +9,9 @@ namespace perforate::tuner {
 
 class SharedPicture {
  public:
-  static void write(const std::filesystem::path& file, const PictureView& picture);
+  // A file may hold several pictures, each after the one before.
+  static void write(const std::filesystem::path& file, const PictureView& picture,
+                    bool append = false);
 
   // Maps the file.
   explicit SharedPicture(const std::filesystem::path& file);
@@ -17,8 +19,8 @@ class SharedPicture {
   SharedPicture& operator=(const SharedPicture&) = delete;
   ~SharedPicture();
 
-  // Its rows have no padding.
-  PictureView view() const;
+  // Its rows have no padding. It has no data if the file has no such picture.
+  PictureView view(int index = 0) const;
 
  private:
   std::size_t bytes_;

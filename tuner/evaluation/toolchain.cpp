@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "frontend/ast/build_flags.hpp"
 #include "tuner/evaluation/compiler_inputs.hpp"
 #include "tuner/evaluation/module_adapter_text.hpp"
 #include "tuner/evaluation/protocol.hpp"
@@ -44,29 +45,63 @@ std::string_view without_byte_order_mark(std::string_view source) {
   return source.starts_with("\xEF\xBB\xBF") ? source.substr(3) : source;
 }
 
-}  // namespace
-
-Toolchain::Toolchain(std::string compiler, frontend::ParseOptions parse, frontend::Entry entry,
-                     int threads, fs::path scratch)
-    : compiler_(std::move(compiler)),
-      parse_(std::move(parse)),
-      entry_(std::move(entry)),
-      threads_(threads),
-      scratch_(std::move(scratch)) {}
-
-std::vector<std::string> Toolchain::command_for(const std::vector<std::string>& files) const {
-  return command_for(files, parse_.flags);
+// So that messages lead to the user's file.
+std::string under_name(const std::string& name, std::string_view text) {
+  return fmt::format("{}{}\n\n", line_directive(name), without_byte_order_mark(text));
 }
 
-std::vector<std::string> Toolchain::command_for(const std::vector<std::string>& files,
-                                                const std::vector<std::string>& flags) const {
-  std::vector<std::string> command = {compiler_, "-std=c++20", "-w"};
-  command.insert(command.end(), parse_.default_flags.begin(), parse_.default_flags.end());
-  command.insert(command.end(), {"-fPIC", "-fvisibility=hidden", "-ffunction-sections"});
-  command.insert(command.end(), {"-I", parse_.runtime_include.string(), "-iquote",
-                                 fs::absolute(parse_.pipeline).parent_path().string()});
-  command.insert(command.end(), files.begin(), files.end());
-  command.insert(command.end(), flags.begin(), flags.end());
+// It goes before the user's code, out of the reach of their macros.
+std::string adapter() {
+  return fmt::format("#ifndef PERFORATE_ADAPTER\n#define PERFORATE_ADAPTER\n{}\n#endif\n",
+                     kModuleAdapterText);
+}
+
+std::string holder_type(frontend::Entry::Holder holder, const std::string& pixel, int channels) {
+  using enum frontend::Entry::Holder;
+  if (holder == mat || holder == returned_mat)
+    return fmt::format("perforate_tuning::InMat<::cv::Mat, {0}, CV_8UC({0}), CV_32F>", channels);
+  return fmt::format("perforate_tuning::{}<{}, {}>", holder == image ? "InImage" : "InView", pixel,
+                     channels);
+}
+
+std::vector<std::string> flags_for(ModuleKind kind) {
+  if (kind == ModuleKind::plain) return {};
+  return {"-O1", "-DPERFORATE_CHECK_BOUNDS"};
+}
+
+void append(std::vector<std::string>& words, const std::vector<std::string>& more) {
+  words.insert(words.end(), more.begin(), more.end());
+}
+
+}  // namespace
+
+Toolchain::Toolchain(BuildOptions build, const transforms::Compiler& compiler, fs::path scratch)
+    : build_(std::move(build)),
+      entry_(compiler.entry()),
+      as_written_in_cxx_(build_.parse.is_c() ? compiler.as_written() : ""),
+      opencv_(frontend::opencv_flags_for(compiler.source_files(), build_.parse.flags)),
+      scratch_(std::move(scratch)) {
+  for (const std::string& word : build_.parse.flags) {
+    const bool is_helper = build_.parse.is_c() && word.ends_with(".c") && !word.starts_with('-') &&
+                           (flags_.empty() || !forces_include(flags_.back()));
+    (is_helper ? c_helpers_ : flags_).push_back(word);
+  }
+}
+
+Toolchain::Words Toolchain::command_for(const Words& files, const Words& flags, bool is_c) const {
+  const frontend::ParseOptions& parse = build_.parse;
+  Words command = {build_.compiler, "-std=c++20", "-w"};
+  append(command, parse.default_flags);
+  append(command, {"-fPIC", "-fvisibility=hidden", "-ffunction-sections", "-I",
+                   parse.runtime_include.string()});
+  append(command, files);
+  append(command, {"-iquote", fs::absolute(parse.pipeline).parent_path().string()});
+  append(command, flags);
+  append(command, opencv_.compiling);
+  if (is_c)
+    std::erase_if(command, [](const std::string& flag) {
+      return flag.starts_with("-std=") && flag.find("++") != flag.npos;
+    });
   return command;
 }
 
@@ -75,11 +110,26 @@ Process Toolchain::start(const std::vector<std::string>& command) const {
   return Process(command, Process::Output::captured, {"TMPDIR=" + scratch_.string()});
 }
 
+// False if the deadline came first.
+bool Toolchain::succeeds(const Words& command, const std::string& name, double deadline) const {
+  Process compiler = start(command);
+  const std::optional<int> status = compiler.wait(deadline);
+  if (!status) return false;
+  if (*status != 0 && speaks_of_full_disk(compiler.output()))
+    throw DiskFull("cannot compile in " + scratch_.parent_path().string() +
+                   ": the disk is full; set TMPDIR to a folder with more room");
+  if (*status != 0)
+    throw UserError(fmt::format("{} {} on {}:\n{}", build_.compiler, describe_exit(*status), name,
+                                compiler.output()));
+  return true;
+}
+
 std::vector<fs::path> Toolchain::inputs(double deadline) const {
-  std::vector<fs::path> files = libraries_named(parse_.flags);
-  std::vector<std::string> sources = {parse_.pipeline.string()};
+  std::vector<fs::path> files = libraries_named(build_.parse.flags);
+  std::vector<std::string> sources = {build_.parse.pipeline.string()};
+  if (!build_.parse.harness.empty()) sources.push_back(build_.parse.harness.string());
   std::vector<std::string> flags;
-  for (const std::string& word : parse_.flags) {
+  for (const std::string& word : build_.parse.flags) {
     const fs::path file = word.starts_with('@') ? word.substr(1) : word;
     std::error_code not_a_name;
     const bool is_file = fs::is_regular_file(file, not_a_name);
@@ -98,78 +148,123 @@ std::vector<fs::path> Toolchain::inputs(double deadline) const {
 }
 
 std::string Toolchain::identity(double deadline) const {
-  Process compiler = start({compiler_, "--version"});
+  Process compiler = start({build_.compiler, "--version"});
   compiler.wait(deadline);
   // A script that wraps a compiler may add flags of its own.
-  return compiler.output() + Digest().add_file(find_program(compiler_)).hex();
+  return compiler.output() + Digest().add_file(find_program(build_.compiler)).hex();
 }
 
 // Every variant begins with this include. Both compilers look for a .gch beside a forced header.
 void Toolchain::precompile_runtime(double deadline) {
   const std::string header = (scratch_ / kPreamble).string();
-  replace_file(header, "#include <perforate/lowered.hpp>\n");
-  Process compiler = start(command_for({"-c", header, "-o", header + ".gch"}));
+  replace_file(header, "#include <perforate/engine.hpp>\n" + adapter());
+  Process compiler =
+      start(command_for({"-c", header, "-o", header + ".gch"}, frontend::without_inputs(flags_)));
   precompiled_ = compiler.wait(deadline) == 0;
 }
 
 std::optional<ModuleId> Toolchain::compile_pipeline(ModuleKind kind, double deadline) {
-  std::vector<std::string> flags;
-  if (kind == ModuleKind::bounds_checked) flags = {"-O1", "-DPERFORATE_CHECK_BOUNDS"};
-  return compile(read_file(parse_.pipeline), parse_.pipeline.string(), kind, flags, deadline);
+  const std::string name = build_.parse.pipeline.string();
+  const std::string text = under_name(name, read_file(build_.parse.pipeline));
+  if (!build_.parse.is_c()) return compile({name, text, flags_for(kind)}, kind, deadline);
+  try {
+    return compile({name, text, {}, true}, kind, deadline);
+  } catch (const UserError&) {  // it may be C++ under a C file's name
+    return compile({name, under_name(name, as_written_in_cxx_), flags_for(kind)}, kind, deadline);
+  }
 }
 
-std::optional<ModuleId> Toolchain::compile_variant(const std::string& source, ModuleKind kind,
-                                                   double deadline) {
-  std::vector<std::string> flags;
+std::optional<ModuleId> Toolchain::compile_variant(const std::string& source, double deadline) {
+  const std::string name = "the variant of " + build_.parse.pipeline.string();
+  Words flags;
   // The user's own forced includes would have to come first, which a precompiled header forbids.
-  if (precompiled_ && std::ranges::none_of(parse_.flags, forces_include))
+  if (precompiled_ && std::ranges::none_of(flags_, forces_include))
     flags = {"-include", (scratch_ / kPreamble).string()};
-  if (threads_ > 1) flags.emplace_back("-ltbb");
-  return compile(source, "the variant of " + parse_.pipeline.string(), kind, flags, deadline);
+  return compile({name, under_name(name, source), flags}, ModuleKind::plain, deadline);
 }
 
 // The call stands in the entry's own translation unit, the only one that knows its defaults.
-std::string Toolchain::export_of_entry(ModuleKind kind) const {
+std::string Toolchain::with_entry_exported(const std::string& text) const {
+  const std::string in = holder_type(entry_.input, entry_.input_pixel, build_.channels);
+  const std::string out = holder_type(entry_.output, entry_.output_pixel, build_.channels);
+  const std::string input =
+      entry_.input == frontend::Entry::Holder::view
+          ? fmt::format("::perforate::View<const {}>(perforate_in.held)", entry_.input_pixel)
+          : "perforate_in.held";
+  const std::string call =
+      entry_.output == frontend::Entry::Holder::returned_mat
+          ? fmt::format("perforate_out.held = ::{}({})", entry_.name, input)
+          : fmt::format("(void)::{}({}, perforate_out.held)", entry_.name, input);
   return fmt::format(
-      R"(
-static void perforate_call_entry(const ::perforate::Image<{0}>& perforate_in,
-                                 ::perforate::Image<{1}>& perforate_out) {{
-  (void){2}(perforate_in, perforate_out);
-}}
-extern "C" __attribute__((visibility("default"))) void {3}(perforate_tuning::Module* module) {{
-  *module = perforate_tuning::Adapter<{0}, {1}, perforate_call_entry>::module({4});
+      R"({0}{1}{2}
+static void perforate_call_entry(const {3}& perforate_in, {4}& perforate_out) {{ {5}; }}
+extern "C" __attribute__((visibility("default"))) void {6}(perforate_tuning::Module* module) {{
+  *module = perforate_tuning::Adapter<{3}, {4}, {7}, perforate_call_entry>::module();
 }}
 )",
-      entry_.input_pixel, entry_.output_pixel, entry_.name, kModuleSymbol,
-      kind == ModuleKind::searchable ? "perforate_plans" : "nullptr");
+      adapter(), text, line_directive("perforate's adapter"), in, out, call, kModuleSymbol,
+      build_.channels);
 }
 
-std::optional<ModuleId> Toolchain::compile(const std::string& source, const std::string& name,
-                                           ModuleKind kind,
-                                           const std::vector<std::string>& further_flags,
-                                           double deadline) {
-  const ModuleId id = next_id_++;
-  const fs::path module = module_file(scratch_, id);
-  const fs::path unit = fs::path(module).replace_extension(".cpp");
-  replace_file(unit,
-               fmt::format("{}{}\n\n{}{}{}", line_directive(name), without_byte_order_mark(source),
-                           line_directive("perforate's adapter"), kModuleAdapterText,
-                           export_of_entry(kind)));
+fs::path Toolchain::write(const Unit& unit) {
+  fs::path file = scratch_ / fmt::format("unit-{}.{}", next_number_++, unit.is_c ? "c" : "cpp");
+  replace_file(file, unit.text);
+  return file;
+}
 
+std::optional<std::string> Toolchain::compile_object(const Unit& unit, double deadline) {
+  const fs::path source = write(unit);
+  const std::string object = fs::path(source).replace_extension(".o").string();
+  Words files = {"-c", "-x", unit.is_c ? "c" : "c++", source.string(), "-o", object};
+  if (fs::is_regular_file(unit.name))
+    append(files, {"-iquote", fs::absolute(unit.name).parent_path().string()});
+  Words flags = frontend::without_inputs(flags_);
+  append(flags, unit.flags);
+  if (!succeeds(command_for(files, flags, unit.is_c), unit.name, deadline)) return std::nullopt;
+  return object;
+}
+
+std::optional<Toolchain::Words> Toolchain::companions(ModuleKind kind, double deadline) {
+  Companions& shared = companions_[static_cast<int>(kind)];
+  const std::lock_guard lock(shared.compiling);
+  if (shared.objects) return shared.objects;
+  const std::string harness = build_.parse.harness.string();
+  std::vector<Unit> units = {
+      {harness, with_entry_exported(under_name(harness, read_file(harness))), flags_for(kind)}};
+  units[0].flags.emplace_back("-Dmain=perforate_unused_main");  // the pipeline may have one too
+  for (const std::string& helper : c_helpers_)
+    units.push_back({helper, under_name(helper, read_file(helper)), {}, true});
+  Words objects;
+  for (const Unit& unit : units) {
+    const std::optional<std::string> object = compile_object(unit, deadline);
+    if (!object) return std::nullopt;
+    objects.push_back(*object);
+  }
+  for (const auto& [alias, function] : entry_.aliases)
+    objects.push_back(fmt::format("-Wl,--defsym={}={}", alias, function));
+  return shared.objects = objects;
+}
+
+std::optional<ModuleId> Toolchain::compile(Unit unit, ModuleKind kind, double deadline) {
+  const ModuleId id = next_number_++;
   // Unused sections go, so that a main() in the pipeline's file needs none of its libraries.
-  std::vector<std::string> command = command_for(
-      {"-shared", "-Wl,--gc-sections", "-Wl,-Bsymbolic", unit.string(), "-o", module.string()});
-  command.insert(command.end(), further_flags.begin(), further_flags.end());
-
-  Process compiler = start(command);
-  const std::optional<int> status = compiler.wait(deadline);
-  if (!status) return std::nullopt;
-  if (*status != 0 && speaks_of_full_disk(compiler.output()))
-    throw DiskFull("cannot compile in " + scratch_.parent_path().string() +
-                   ": the disk is full; set TMPDIR to a folder with more room");
-  if (*status != 0)
-    throw UserError(fmt::format("{} {} on {}:\n{}", compiler_, describe_exit(*status), name,
-                                compiler.output()));
+  Words files = {"-shared", "-Wl,--gc-sections", "-Wl,-Bsymbolic", "-o",
+                 module_file(scratch_, id).string()};
+  Words flags = flags_;
+  if (build_.parse.harness.empty()) {
+    unit.text = with_entry_exported(unit.text);
+    files.push_back(write(unit).string());
+    append(flags, unit.flags);
+  } else {
+    const std::optional<std::string> object = compile_object(unit, deadline);
+    const std::optional<Words> others = object ? companions(kind, deadline) : std::nullopt;
+    if (!others) return std::nullopt;
+    files.push_back(*object);
+    append(files, *others);
+  }
+  if (build_.threads > 1) flags.emplace_back("-ltbb");
+  append(flags, opencv_.linking);
+  if (!succeeds(command_for(files, flags), unit.name, deadline)) return std::nullopt;
   return id;
 }
 

@@ -3,18 +3,21 @@
 
 #include <atomic>
 #include <filesystem>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "frontend/options.hpp"
+#include "frontend/opencv.hpp"
+#include "transforms/compiler.hpp"
+#include "tuner/evaluation/build_options.hpp"
 #include "tuner/system/process.hpp"
 
 namespace perforate::tuner {
 
 using ModuleId = int;
 
-enum class ModuleKind { plain, bounds_checked, searchable };
+enum class ModuleKind { plain, bounds_checked };
 
 // Not a UserError, which would be taken for the fault of what was being compiled.
 struct DiskFull : std::runtime_error {
@@ -23,14 +26,13 @@ struct DiskFull : std::runtime_error {
 
 class Toolchain {
  public:
-  Toolchain(std::string compiler, frontend::ParseOptions parse, frontend::Entry entry, int threads,
+  Toolchain(BuildOptions build, const transforms::Compiler& compiler,
             std::filesystem::path scratch);
 
   // Both return nothing when the deadline comes first, and throw UserError, with the compiler's
   // words, when it refuses. Several threads may call them at once.
   std::optional<ModuleId> compile_pipeline(ModuleKind kind, double deadline);
-  std::optional<ModuleId> compile_variant(const std::string& source, ModuleKind kind,
-                                          double deadline);
+  std::optional<ModuleId> compile_variant(const std::string& source, double deadline);
 
   // Speeds up the variants that are compiled from then on. Nothing depends on its success.
   void precompile_runtime(double deadline);
@@ -41,22 +43,43 @@ class Toolchain {
   // Differs between compilers, and between their versions.
   std::string identity(double deadline) const;
 
- private:
-  std::vector<std::string> command_for(const std::vector<std::string>& files) const;
-  std::vector<std::string> command_for(const std::vector<std::string>& files,
-                                       const std::vector<std::string>& flags) const;
-  Process start(const std::vector<std::string>& command) const;
-  std::optional<ModuleId> compile(const std::string& source, const std::string& name,
-                                  ModuleKind kind, const std::vector<std::string>& further_flags,
-                                  double deadline);
-  std::string export_of_entry(ModuleKind kind) const;
+  const frontend::OpenCvFlags& opencv() const { return opencv_; }
 
-  std::string compiler_;
-  frontend::ParseOptions parse_;
+ private:
+  using Words = std::vector<std::string>;
+
+  // A file to compile. `name` stands for it in messages.
+  struct Unit {
+    std::string name;
+    std::string text;
+    Words flags;
+    bool is_c = false;
+  };
+
+  // The objects that every module of a kind is linked with: the harness, and helpers in C.
+  struct Companions {
+    std::mutex compiling;
+    std::optional<Words> objects;
+  };
+
+  Words command_for(const Words& files, const Words& flags, bool is_c = false) const;
+  Process start(const Words& command) const;
+  bool succeeds(const Words& command, const std::string& name, double deadline) const;
+  std::filesystem::path write(const Unit& unit);
+  std::optional<std::string> compile_object(const Unit& unit, double deadline);
+  std::optional<Words> companions(ModuleKind kind, double deadline);
+  std::optional<ModuleId> compile(Unit unit, ModuleKind kind, double deadline);
+  std::string with_entry_exported(const std::string& text) const;
+
+  BuildOptions build_;
   frontend::Entry entry_;
-  int threads_;
+  std::string as_written_in_cxx_;  // of a C pipeline
+  frontend::OpenCvFlags opencv_;
   std::filesystem::path scratch_;
-  std::atomic<ModuleId> next_id_ = 0;
+  Words c_helpers_;  // the other C files of a C pipeline
+  Words flags_;      // the user's, without those
+  Companions companions_[2];
+  std::atomic<int> next_number_ = 0;
   std::atomic<bool> precompiled_ = false;
 };
 

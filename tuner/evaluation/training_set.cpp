@@ -130,13 +130,13 @@ class SetBuilder {
       if (as_written.ok() || as_written.timed_out) break;
     }
     require_in_time(as_written, now() - start, name, part);
-    const double seconds = as_written.best_seconds;
+    const double seconds = as_written.seconds_in_all();
     if (now() + kFewestCalls * seconds > run_.deadline)
       throw UserError(fmt::format(
           "the pipeline as written takes {:.2g} s on {}, and so needs a --budget of about {:.0f} s",
           seconds, describe(part, name), budget_for(kUsefulCalls, seconds)));
     const Outcome exact = run_once(worker_, part, request(run_.exact), run_.deadline);
-    const double exact_seconds = exact.ok() ? exact.best_seconds : seconds;
+    const double exact_seconds = exact.ok() ? exact.seconds_in_all() : seconds;
 
     const double affordable = run_.budget * static_cast<double>(part.pixels()) *
                               std::min(kAsWrittenShare / seconds, kExactShare / exact_seconds);
@@ -159,7 +159,9 @@ class SetBuilder {
       much_hidden_.push_back(hidden_on(describe(input, name), outcome.visibility));
     input_peak_ = std::max(input_peak_, range_of(input).most);
     output_peak_ = std::max(output_peak_, outcome.visibility.most);
-    set_.subjects.push_back({picture, input.width, input.height, outcome.best_seconds});
+    set_.subjects.push_back(
+        {picture, input.width, input.height, outcome.best_seconds, outcome.seconds_in_all()});
+    set_.has_alpha |= input.channels == 4;
   }
 
   // Judged over all the images, since a dark or an overexposed result for one is nothing unusual.
@@ -188,7 +190,11 @@ class SetBuilder {
       warn("whether the output is repeatable is not known: run again, the pipeline " +
            again.failure);
     set_.unrepeatability = again.error;
-    if (again.ok()) largest.as_written_seconds = again.best_seconds;
+    if (again.ok()) {
+      largest.as_written_seconds = again.best_seconds;
+      set_.untimed_seconds_per_pixel = again.untimed_seconds / largest.pixels();
+      set_.combinations = again.combinations;
+    }
     const Outcome exact =
         worker_.run(request(run_.exact, Use::nothing, largest.picture), run_.deadline);
     if (exact.ok()) set_.exact_cost = exact.best_seconds / largest.as_written_seconds;
@@ -235,6 +241,7 @@ void check_bounds(Worker& worker, ModuleId checked, const PictureView& picture,
                   const std::filesystem::path& name, double deadline) {
   Request request;
   request.module = checked;
+  request.use = Use::fence;
   // The part is even or odd as the whole is, since a pipeline may rightly count on that.
   const auto part = [](int extent) { return extent <= 128 ? extent : 64 + extent % 64; };
   const PictureView input = centre(picture, part(picture.width), part(picture.height));

@@ -24,6 +24,9 @@ struct TrainingSet {
   std::vector<Subject> subjects;  // smallest first
   double exact_cost = 1;          // the exact variant's time over the as-written time
   double decoding_seconds_per_pixel = 0;
+  double untimed_seconds_per_pixel = 0;  // outside pf::timed
+  int combinations = 1;                  // of the values of pf::vary
+  bool has_alpha = false;
   double unrepeatability = 0;  // the error between two as-written runs on one image
   // Of the inputs and, if they are repeatable, the outputs. It changes with whatever else the
   // pipeline reads, such as a table in a file.

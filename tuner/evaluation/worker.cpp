@@ -6,6 +6,8 @@
 namespace perforate::tuner {
 namespace {
 
+constexpr double kMemorySeconds = 5;
+
 // A failed assertion, say, explains itself just before the crash.
 std::string last_words(std::string_view printed) {
   constexpr std::size_t kLongest = 400;
@@ -32,21 +34,27 @@ void Worker::forget(PictureId picture) {
 
 Outcome Worker::run(Request request, double deadline, std::span<const engine::Plan> plans) {
   if (!process_) process_.emplace(std::vector{program_.string(), scratch_.string()}, output_);
+  const double start = now();
   request.plan_bytes = plans.size_bytes();
   process_->send(&request, sizeof request);
   process_->send(plans.data(), plans.size_bytes());
 
   Reply reply;
   const Process::Received received = process_->receive(&reply, sizeof reply, deadline);
-  if (received == Process::Received::all)
-    return {reply.failure,      false,       reply.median_seconds,
-            reply.best_seconds, reply.error, reply.visibility};
+  if (received == Process::Received::all) {
+    const double spent = now() - start;
+    const double remembered = std::exp(-spent / kMemorySeconds);
+    spent_seconds_ = remembered * spent_seconds_ + spent;
+    lost_seconds_ = remembered * lost_seconds_ + reply.lost_seconds;
+    return {reply.findings, reply.failure};
+  }
 
-  Outcome outcome = {.failure = "ran out of time", .timed_out = true};
+  Outcome outcome = {{}, "ran out of time", true};
   if (received == Process::Received::closed) {
     const std::optional<int> status = process_->wait(now() + 1);
-    outcome = {.failure = (status ? describe_exit(*status) : "stopped answering") +
-                          last_words(process_->output())};
+    outcome = {
+        {},
+        (status ? describe_exit(*status) : "stopped answering") + last_words(process_->output())};
   }
   process_.reset();
   return outcome;

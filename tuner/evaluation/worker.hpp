@@ -15,13 +15,9 @@ namespace perforate::tuner {
 
 using PictureId = int;
 
-struct Outcome {
+struct Outcome : Findings {
   std::string failure;  // worded to follow "the pipeline"; empty when all went well
   bool timed_out = false;
-  double median_seconds = 0;
-  double best_seconds = 0;
-  double error = 0;
-  Visibility visibility = {};
 
   bool ok() const { return failure.empty(); }
 };
@@ -40,6 +36,11 @@ class Worker {
   // `plans` is the schedule for a searchable module.
   Outcome run(Request request, double deadline, std::span<const engine::Plan> plans = {});
 
+  // By what factor other programs have lately held the worker up.
+  double slowdown() const {
+    return (spent_seconds_ + 1e-9) / (spent_seconds_ - lost_seconds_ + 1e-9);
+  }
+
   // What Use::keep_as_output kept.
   Picture output(PictureId picture) const;
   // What the last request with a Watch saw, by loop.
@@ -51,6 +52,8 @@ class Worker {
   Process::Output output_;
   std::optional<Process> process_;
   PictureId next_picture_ = 0;
+  double spent_seconds_ = 0;
+  double lost_seconds_ = 0;
 };
 
 }  // namespace perforate::tuner

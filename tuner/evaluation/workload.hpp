@@ -14,11 +14,12 @@ struct Subject {
   PictureId picture = 0;
   int width = 0;
   int height = 0;
-  double as_written_seconds = 0;
+  double as_written_seconds = 0;  // what is timed of one call
+  double seconds_in_all = 0;      // whole calls, with each value of pf::vary
 
   double pixels() const { return static_cast<double>(width) * height; }
   // Generous, because a busy machine must not turn a good schedule into a failure.
-  double patience() const { return 2 + 10 * as_written_seconds; }
+  double patience() const { return 2 + 10 * seconds_in_all; }
 };
 
 inline double pixels_of(std::span<const Subject> subjects) {

@@ -104,6 +104,15 @@ Picture relative_rmse_map(const PictureView& reference, const PictureView& pictu
   return map;
 }
 
+double percentile_of(Picture picture, double share) {
+  const std::int64_t count = picture.view().pixels();
+  float* values = picture.row(0, 0);
+  float* wanted =
+      values + static_cast<std::int64_t>(std::ceil(share * static_cast<double>(count))) - 1;
+  std::nth_element(values, wanted, values + count);
+  return *wanted;
+}
+
 SplitDifference split_difference(const PictureView& reference, const PictureView& picture) {
   return {mean_over_rows(reference, picture,
                          [&](const float* first, const float* second) {

@@ -23,6 +23,9 @@ double relative_rmse(const PictureView& reference, const PictureView& picture);
 // One channel: the same for each pixel.
 Picture relative_rmse_map(const PictureView& reference, const PictureView& picture);
 
+// The least value of a one-channel picture that this share of its pixels does not exceed.
+double percentile_of(Picture picture, double share);
+
 // Mean absolute differences: of what clamping to 0..1 leaves of the values, and of what it cuts
 // off.
 struct SplitDifference {

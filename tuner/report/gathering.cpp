@@ -59,6 +59,7 @@ struct Sitting {
 // What the exhibits of one image share.
 struct Reference {
   Exhibit common;
+  Combination combination = {};  // of the values of pf::vary
   Picture output;
   Picture prepared;
   ValueRange shown = {0, 1};            // as black to white
@@ -198,6 +199,7 @@ class Gatherer {
   }
 
   void hold(const Sitting& sitting, double most_pixels) {
+    if (sitting.points.empty()) return;
     const ImageFigures& exact = exact_figures(sitting);
     std::optional<Picture> photo = load_or_skip(exact.image.path);
     if (!photo) return;
@@ -209,13 +211,18 @@ class Gatherer {
     common.photo = {photo->width(), photo->height()};
     common.input = {input.width, input.height};
     photo.reset();
+    // The worst for the point that the user asked for, or else for a middling one.
+    const FrontierPoint& judge = results_.best ? results_.frontier[*results_.best]
+                                               : *sitting.points[sitting.points.size() / 2];
+    if (sitting.image < judge.image_count())
+      reference.combination = judge.figures_on(sitting.image).worst;
 
     const std::optional<ModuleId>& exact_module = results_.frontier[0].module;
     common.reference_is_exact =
         exact_module && is_rounding(exact.error) &&
         part_run(sitting, most_pixels) * exact.as_written_seconds > kSlowReferenceSeconds;
-    std::optional<Picture> output =
-        output_of(common.reference_is_exact ? *exact_module : run_.as_written, picture.id);
+    std::optional<Picture> output = output_of(
+        common.reference_is_exact ? *exact_module : run_.as_written, picture.id, reference);
     if (!output) return;
     reference.output = std::move(*output);
     reference.prepared = prepare_reference(results_.metric, reference.output.view());
@@ -240,11 +247,14 @@ class Gatherer {
     }
   }
 
-  std::optional<Picture> output_of(ModuleId module, PictureId picture) {
+  std::optional<Picture> output_of(ModuleId module, PictureId picture, const Reference& reference) {
     if (now() >= run_.deadline) return std::nullopt;
-    const Outcome outcome = worker_.run(
-        {.module = module, .picture = picture, .use = Use::keep_as_output, .effort = {}},
-        run_.deadline);
+    const Outcome outcome = worker_.run({.module = module,
+                                         .picture = picture,
+                                         .use = Use::keep_as_output,
+                                         .effort = {},
+                                         .only = reference.combination},
+                                        run_.deadline);
     if (outcome.ok()) return worker_.output(picture);
     if (!outcome.timed_out) warn("the report lacks a picture: the pipeline " + outcome.failure);
     return std::nullopt;
@@ -252,12 +262,13 @@ class Gatherer {
 
   std::optional<Exhibit> exhibit_of(const FrontierPoint& point, PictureId picture,
                                     Reference& reference) {
-    std::optional<Picture> output = output_of(*point.module, picture);
+    std::optional<Picture> output = output_of(*point.module, picture, reference);
     if (!output || Extents{output->width(), output->height()} != reference.common.output)
       return std::nullopt;
     std::vector<SampleMap> maps;
     if (run_.searchable)
-      maps = samples_per_stage(worker_, *run_.searchable, picture, point.schedule, run_.deadline)
+      maps = samples_per_stage(worker_, *run_.searchable, picture, point.schedule,
+                               reference.combination, run_.deadline)
                  .value_or(std::vector<SampleMap>());
     const Picture errors = error_map(results_.metric, reference.prepared.view(), output->view());
     stretch(*output, reference.shown);

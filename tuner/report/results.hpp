@@ -54,19 +54,23 @@ struct TunedPipeline {
   int threads = 1;
   std::filesystem::path out;
   std::optional<double> max_error;
+  Aim aim = Aim::mean;
+  bool has_test_images = false;
+  std::vector<std::string> targets = {};
 };
 
 struct Results {
   TunedPipeline subject;
   Metric metric = Metric::lab;
   std::vector<FrontierPoint> frontier;  // the exact variant, then by rising error
-  std::optional<std::size_t> best;      // the fastest within --max-error
+  std::optional<std::size_t> best;      // the fastest within --max-error, on the test images too
   std::vector<Evaluation> evaluations;
   bool estimated = false;  // the figures are the search's, not measured on the emitted files
   int train_images = 0;
   int test_images = 0;
   double as_written_seconds = 0;
-  Noise noise;
+  double disagreement = 0;  // see SetFigures
+  int combinations = 1;     // of the values of pf::vary
 };
 
 }  // namespace perforate::tuner

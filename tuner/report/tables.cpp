@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "tuner/report/spread.hpp"
 #include "tuner/report/wording.hpp"
 
 namespace perforate::tuner {
@@ -24,6 +25,36 @@ std::vector<std::size_t> rows_to_show(const Results& results, bool on_screen) {
 std::string cut_to_width(const std::string& row, int width) {
   if (width <= 3 || std::ssize(row) <= width) return row;
   return fmt::format("{:.{}}...", row, width - 3);  // cuts between characters
+}
+
+std::string words_on_best(const Results& results) {
+  const TunedPipeline& subject = results.subject;
+  const FrontierPoint& best = results.frontier[*results.best];
+  std::string text =
+      fmt::format("The fastest within an error of {:g}{}{} is {}, also written as {}.\n",
+                  *subject.max_error, subject.aim == Aim::worst ? " on every image" : "",
+                  best.test ? ", in training and in test," : "", best.name,
+                  (subject.out / "best.cpp").string());
+  for (std::size_t i = results.frontier.size() - 1; i > *results.best; --i)
+    if (const FrontierPoint& faster = results.frontier[i];
+        faster.test && faster.train.error_on(subject.aim) <= *subject.max_error)
+      return text + fmt::format("{} is faster, but reaches {:.3g} on the test images.\n",
+                                faster.name, faster.test->error_on(subject.aim));
+  return text;
+}
+
+std::string words_on_spread(const FrontierPoint& point) {
+  if (point.train.error_worst == 0 || point.train.by_image.empty()) return "";
+  std::vector<double> errors(point.train.by_image.size());
+  std::ranges::transform(point.train.by_image, errors.begin(), &ImageFigures::error);
+  const std::optional<Spread> spread = spread_of(errors);
+  if (!spread)
+    return "So few images cannot tell how far the error will stray on new pictures; add more, or "
+           "--test.\n";
+  return fmt::format(
+      "On new pictures like these, {}'s error is likely (9 in 10) to lie between {:.2g} and {:.2g} "
+      "on any one,\nand between {:.2g} and {:.2g} as the mean of many. --test measures it.\n",
+      point.name, spread->least_on_one, spread->most_on_one, spread->least_mean, spread->most_mean);
 }
 
 }  // namespace
@@ -58,11 +89,15 @@ std::string frontier_table(const Results& results, int terminal_width) {
                          results.frontier.size() - rows.size());
   return table + fmt::format(
                      "\nSpeedups are over the pipeline as written ({:.3f} ms); errors are {}.\n"
-                     "{} {} training images{}.\n",
+                     "{} {} training images{}{}.\n",
                      results.as_written_seconds * 1000, info(results.metric).description,
                      results.estimated ? "The search's estimates, as means over" : "Means over",
                      results.train_images,
-                     tested ? fmt::format(" and {} test images", results.test_images) : "");
+                     tested ? fmt::format(" and {} test images", results.test_images) : "",
+                     results.combinations > 1
+                         ? fmt::format("; each error is the worst of {} settings of pf::vary",
+                                       results.combinations)
+                         : "");
 }
 
 std::string next_steps(const Results& results, bool fresh) {
@@ -72,9 +107,8 @@ std::string next_steps(const Results& results, bool fresh) {
       results.frontier[results.best.value_or((results.frontier.size() + skipped) / 2)];
   const std::string& example = point.name;
   std::string text = "\n";
-  if (results.best)
-    text += fmt::format("The fastest within an error of {:g} is {}, also written as {}.\n",
-                        *subject.max_error, example, (subject.out / "best.cpp").string());
+  if (results.best) text += words_on_best(results);
+  if (results.test_images == 0) text += words_on_spread(point);
   text += fmt::format("To choose by eye, open {}\n", (subject.out / "report.html").string());
   if (point.is_as_written())
     text += fmt::format("Keep {} as it is: no variant{} is faster.\n",
@@ -89,14 +123,14 @@ std::string next_steps(const Results& results, bool fresh) {
 std::string pareto_csv(const Results& results) {
   std::string csv =
       "variant,speedup,speedup_over_exact,time_ms,error,error_worst,test_speedup,test_error,"
-      "schedule\n";
+      "schedule,error_p99\n";
   for (const FrontierPoint& point : results.frontier) {
     const Figures& train = point.train;
     csv += fmt::format(
-        "{},{:.4f},{:.4f},{:.5f},{:.6f},{:.6f},{},{}\n", point.name, train.speedup,
+        "{},{:.4f},{:.4f},{:.5f},{:.6f},{:.6f},{},{},{}\n", point.name, train.speedup,
         train.speedup_over_exact, train.seconds * 1000, train.error, train.error_worst,
         point.test ? fmt::format("{:.4f},{:.6f}", point.test->speedup, point.test->error) : ",",
-        csv_cell(point.summary));
+        csv_cell(point.summary), train.error_p99 ? fmt::format("{:.6f}", *train.error_p99) : "");
   }
   return csv;
 }

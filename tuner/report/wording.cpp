@@ -126,6 +126,10 @@ std::string cmake_call(const TunedPipeline& subject, const std::string& variant)
                                  cmake_word(subject.parse.pipeline.string()),
                                  cmake_word(variant_file(subject, variant + ".toml")));
   if (!subject.parse.entry.empty()) call += " ENTRY " + cmake_word(subject.parse.entry);
+  if (!subject.parse.harness.empty())
+    call += " HARNESS " + cmake_word(subject.parse.harness.string());
+  if (subject.parse.automatic) call += " AUTO";
+  if (!subject.targets.empty()) call += fmt::format(" TARGETS {}", fmt::join(subject.targets, " "));
   if (subject.threads > 1) call += fmt::format(" THREADS {}", subject.threads);
   return call + ")";
 }

@@ -7,7 +7,9 @@ namespace {
 
 // An emitted file's speed differs a little from the searchable variant's, so runners-up may win.
 constexpr double kRunnerUpSlack = 1.15;
-constexpr std::size_t kWithinMaxError = 4;
+// Whole images, and more of them, often have larger errors than the search saw, so the fastest
+// schedule within each of these shares of --max-error stands by.
+constexpr double kSharesOfMaxError[] = {1, 0.7, 0.45, 0.85, 0.25, 1, 0.55, 0.12};
 constexpr std::size_t kFewest = 6;
 
 }  // namespace
@@ -21,7 +23,7 @@ std::vector<int> choose_finalists(const std::vector<Trial>& trials, ErrorScale s
     if (!trials[i].confirmed()) continue;
     candidates.push_back(i);
     frontier.add(trials[i].point());
-    largest_error = std::max(largest_error, trials[i].error);
+    largest_error = std::max(largest_error, trials[i].point().error);
   }
   std::erase_if(candidates,
                 [&](int i) { return frontier.slack(trials[i].point()) > kRunnerUpSlack; });
@@ -29,10 +31,12 @@ std::vector<int> choose_finalists(const std::vector<Trial>& trials, ErrorScale s
 
   std::vector<int> chosen;
   const auto is_chosen = [&](int i) { return std::ranges::find(chosen, i) != chosen.end(); };
-  if (max_error)
-    for (const int i : candidates)
-      if (trials[i].error <= *max_error && chosen.size() < std::min(count, kWithinMaxError))
-        chosen.push_back(i);
+  for (const double share : kSharesOfMaxError) {
+    const auto fastest = std::ranges::find_if(candidates, [&](int i) {
+      return max_error && trials[i].point().error <= share * *max_error && !is_chosen(i);
+    });
+    if (fastest != candidates.end() && chosen.size() < count) chosen.push_back(*fastest);
+  }
 
   const auto add_best = [&](const Staircase& from, std::size_t up_to) {
     std::erase_if(candidates, is_chosen);

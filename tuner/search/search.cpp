@@ -43,7 +43,8 @@ Search::Search(Space space, SearchOptions options, Profile profile, std::vector<
       probes_(space_, std::move(profile)),
       known_(options.scale, 1) {
   for (int i = 0; i < std::ssize(trials_); ++i) {
-    const Trial& trial = trials_[i];
+    Trial& trial = trials_[i];
+    trial.aim_at(options_.aim);
     index_.emplace(trial.schedule, i);
     generation_ = std::max(generation_, trial.generation);
     if (trial.failure.empty() && !trial.screened)
@@ -151,7 +152,7 @@ std::optional<int> Search::next_to_time_again() const {
   std::tuple<bool, bool, std::size_t, double> most_urgent;
   for (const int i : best_confirmed_) {
     const Trial& trial = trials_[i];
-    if (i == 0 || !trial.confirmed() || trial.error > options_.scale.ceiling) continue;
+    if (i == 0 || !trial.confirmed() || trial.point().error > options_.scale.ceiling) continue;
     const double slack = frontier.slack(trial.point());
     const std::size_t timings = trial.costs.size();
     if (slack > kRetimeSlack || timings >= (slack <= 1 ? kFrontierTimings : kRivalTimings))
@@ -171,6 +172,7 @@ bool Search::enlist(const Schedule& schedule) {
   Trial& trial = trials_.emplace_back();
   trial.schedule = schedule;
   trial.generation = generation_;
+  trial.aim = options_.aim;
   unscreened_.push_back(index);
   return true;
 }

@@ -18,6 +18,7 @@ struct SearchOptions {
   std::optional<int> generations;
   ErrorScale scale;
   bool at_random = false;  // the baseline for benchmarks: no seeds and no breeding
+  Aim aim = Aim::mean;
 };
 
 class Search {

@@ -23,17 +23,28 @@ struct Trial {
   double error = 0;
   double error_worst = 0;
 
+  Aim aim = Aim::mean;  // which error its points have
+  double screened_mean = 0;
+  double screened_worst = 0;
+
+  void aim_at(Aim wanted) {
+    aim = wanted;
+    if (screened) screened->error = aim == Aim::mean ? screened_mean : screened_worst;
+  }
+
   bool usable() const { return failure.empty() && screened; }
   bool confirmed() const { return failure.empty() && !costs.empty(); }
   // Of two middle timings the slower, since the leaders are the ones that have had luck.
-  Point point() const { return {error, costs[costs.size() / 2]}; }
+  Point point() const { return {aim == Aim::mean ? error : error_worst, costs[costs.size() / 2]}; }
 
   void add(Depth depth, const Measurement& measurement) {
     if (!measurement.failure.empty()) failure = measurement.failure;
     if (!failure.empty()) return;
     if (depth == Depth::screen) {
-      screened = {measurement.error, measurement.cost};
-      return;
+      screened = {0, measurement.cost};
+      screened_mean = measurement.error;
+      screened_worst = measurement.error_worst;
+      return aim_at(aim);
     }
     costs.insert(std::ranges::upper_bound(costs, measurement.cost), measurement.cost);
     if (depth != Depth::full) return;

@@ -43,7 +43,7 @@ std::string search_images_digest(const std::vector<ImageFile>& train) {
 Ingredients gather_ingredients(const BuildOptions& build, const TuneOptions& options,
                                const transforms::Compiler& compiler, const Toolchain& toolchain,
                                const std::vector<ImageFile>& train, double deadline) {
-  return {
+  Ingredients ingredients = {
       {"the sources", digest_of(compiler.source_files()) + digest_of(toolchain.inputs(deadline))},
       {"the entry", compiler.entry().name},
       {"the flags", fmt::format("{}", build.parse.flags)},
@@ -55,12 +55,18 @@ Ingredients gather_ingredients(const BuildOptions& build, const TuneOptions& opt
       {"the number of threads", std::to_string(build.threads)},
       {"the space", std::to_string(static_cast<int>(options.space))},
   };
+  if (build.parse.automatic) ingredients["--auto"] = "yes";
+  if (build.channels != 3) ingredients["--channels"] = std::to_string(build.channels);
+  if (!build.targets.empty()) ingredients["--target"] = fmt::format("{}", build.targets);
+  return ingredients;
 }
 
 std::string differences(const Ingredients& before, const Ingredients& after) {
   std::vector<std::string> names;
   for (const auto& [name, value] : after)
     if (!before.contains(name) || before.at(name) != value) names.push_back(name);
+  for (const auto& [name, value] : before)
+    if (!after.contains(name)) names.push_back(name);
   if (names.size() < 2) return names.empty() ? "" : names[0];
   return fmt::format("{} and {}", fmt::join(names.begin(), names.end() - 1, ", "), names.back());
 }

@@ -54,7 +54,7 @@ TEST_F(Command, AVariantBuiltWithGccHasTheErrorThatParetoCsvClaims) {
   ASSERT_GE(rows.size(), 3);
   EXPECT_EQ(rows[0],
             "variant,speedup,speedup_over_exact,time_ms,error,error_worst,test_speedup,test_error,"
-            "schedule");
+            "schedule,error_p99");
   EXPECT_THAT(rows[1], testing::StartsWith("exact,"));
   EXPECT_EQ(split(read_file(out / "evaluations.csv"), '\n').size(), 1 + 1 + 3);
 

@@ -286,17 +286,15 @@ TEST(Gathering, ShowsWhatTheVariantReallyComputes) {
   const transforms::Compiler compiler(parse);
   const transforms::Schedule schedule = {
       {Sample::grid, {4, 2}}, {}, {}, {}, {Sample::grid, {1, 3}, 1, Reconstruct::nearest}};
-  Toolchain toolchain("clang++-19", parse, compiler.entry(), 1, scratch.path());
+  Toolchain toolchain({parse}, compiler, scratch.path());
   const ModuleId as_written = *toolchain.compile_pipeline(ModuleKind::plain, kNever);
-  const ModuleId searchable =
-      *toolchain.compile_variant(compiler.emit_searchable(), ModuleKind::searchable, kNever);
+  const ModuleId searchable = *toolchain.compile_variant(compiler.emit_searchable(), kNever);
 
   Results results = made_up_results(2, 5, 2, "a");
   results.frontier[0].module = as_written;
   FrontierPoint& point = results.frontier[1];
   point.schedule = schedule;
-  point.module =
-      toolchain.compile_variant(compiler.emit(schedule).source, ModuleKind::plain, kNever);
+  point.module = toolchain.compile_variant(compiler.emit(schedule).source, kNever);
   const Picture photos[] = {sample_picture(48, 24, 1), sample_picture(1200, 60, 2)};
   for (FrontierPoint& each : results.frontier) {
     each.test.reset();

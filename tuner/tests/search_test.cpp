@@ -6,6 +6,7 @@
 #include "tuner/evaluation/compiler_inputs.hpp"
 #include "tuner/evaluation/yardstick.hpp"
 #include "tuner/report/output_folder.hpp"
+#include "tuner/report/spread.hpp"
 #include "tuner/report/tables.hpp"
 #include "tuner/search/breeding.hpp"
 #include "tuner/search/finalists.hpp"
@@ -179,12 +180,11 @@ TEST(Yardstick, FollowsAMachineThatSlowsDownButNotOneBadTiming) {
   EXPECT_EQ(yardstick.seconds(), 2);
 }
 
-TEST(Standings, MergePointsThatDifferByNoiseAlone) {
+TEST(Standings, MergePointsOfAllButEqualSpeed) {
   std::vector<Finalist> finalists;
-  for (const double speedup : {10, 20, 21, 30})
+  for (const double speedup : {10.0, 20.0, 20.2, 21.0, 30.0})
     finalists.push_back({{}, {"", speedup, 0, 0, speedup - 10}, std::nullopt});
-  EXPECT_THAT(frontier_of(finalists, {0.01, 30}), ElementsAre(0, 1, 2, 3));
-  EXPECT_THAT(frontier_of(finalists, {0.1, 30}), ElementsAre(0, 1, 3));
+  EXPECT_THAT(frontier_of(finalists), ElementsAre(0, 1, 3, 4));
 }
 
 TEST(Standings, RecommendNothingSlowerThanThePipelineAsWritten) {
@@ -194,7 +194,7 @@ TEST(Standings, RecommendNothingSlowerThanThePipelineAsWritten) {
   const auto standings = [&](std::optional<double> max_error) {
     Results results;
     results.subject.max_error = max_error;
-    compile_standings(results, finalists, {}, {}, max_error);
+    compile_standings(results, finalists, {});
     add_as_written(results, "the source", 0);
     return results;
   };
@@ -208,6 +208,81 @@ TEST(Standings, RecommendNothingSlowerThanThePipelineAsWritten) {
   EXPECT_THAT(next_steps(standings(std::nullopt), false), testing::HasSubstr("v01.cpp"));
 }
 
+TEST(Standings, TheBestMeetsTheLimitOnTheChosenErrorAndOnTheTestImages) {
+  const auto best = [](Aim aim, bool tested) {
+    std::vector<Finalist> finalists;
+    for (const double error : {0.0, 0.3, 0.45, 0.8, 0.9, 1.2}) {
+      const auto figures = [&](double mean) {
+        return Figures{"", 2 + error, 0, 0, mean, 2 * mean};
+      };
+      finalists.push_back(
+          {{}, figures(error), tested ? std::optional(figures(1.2 * error)) : std::nullopt});
+    }
+    Results results;
+    results.subject.max_error = 1;
+    results.subject.aim = aim;
+    results.test_images = tested;
+    compile_standings(results, finalists, {});
+    return results.frontier.at(*results.best).train.error;
+  };
+  EXPECT_EQ(best(Aim::mean, false), 0.9);
+  EXPECT_EQ(best(Aim::mean, true), 0.8);
+  EXPECT_EQ(best(Aim::worst, false), 0.45);
+  EXPECT_EQ(best(Aim::worst, true), 0.3);
+}
+
+TEST(Spread, HoldsAboutNineTimesInTen) {
+  EXPECT_FALSE(spread_of({1, 2}));
+  std::mt19937 random(1);
+  std::lognormal_distribution<double> error(-1, 0.6);
+  const double true_mean = std::exp(-1 + 0.6 * 0.6 / 2);
+  int ones = 0;
+  int means = 0;
+  for (int trial = 0; trial < 2000; ++trial) {
+    std::vector<double> errors(8);
+    std::ranges::generate(errors, [&] { return error(random); });
+    const Spread spread = *spread_of(errors);
+    const double next = error(random);
+    ones += next >= spread.least_on_one && next <= spread.most_on_one;
+    means += true_mean >= spread.least_mean && true_mean <= spread.most_mean;
+  }
+  EXPECT_NEAR(ones, 1800, 80);
+  EXPECT_NEAR(means, 1800, 80);
+}
+
+TEST(Combinations, AreAllTriedWhileTheyAreFewAndElseCoverEveryValue) {
+  const auto tried = [](const std::vector<int>& counts) {
+    std::set<std::vector<int>> all;
+    Combinations combinations;
+    do {
+      std::vector<int> places = counts;
+      for (std::size_t list = 0; list < counts.size(); ++list)
+        places[list] = combinations.current()[list] % counts[list];
+      all.insert(places);
+    } while (combinations.advance(counts));
+    return all;
+  };
+  EXPECT_EQ(tried({}).size(), 1);
+  EXPECT_EQ(tried({30}).size(), 30);
+  EXPECT_EQ(tried({3, 2, 2}).size(), 12);
+  const std::set<std::vector<int>> some = tried({5, 4, 3});
+  EXPECT_LE(some.size(), 10);
+  std::set<std::pair<int, int>> values;
+  for (const std::vector<int>& places : some)
+    for (int list = 0; list < 3; ++list) values.emplace(list, places[list]);
+  EXPECT_EQ(values.size(), 5 + 4 + 3);
+}
+
+TEST(Search, AimsAtTheWorstImageEvenWithTrialsFromASearchThatDidNot) {
+  Trial trial;
+  trial.schedule = Schedule(four_loops().size());
+  for (const Depth depth : {Depth::screen, Depth::full}) trial.add(depth, {"", 1, 1, 0.5, 2});
+  const Search search(Space(four_loops(), SpaceKind::full), {1, 48, 4, kScale, false, Aim::worst},
+                      {}, {trial});
+  EXPECT_EQ(search.trials()[0].screened->error, 2);
+  EXPECT_EQ(search.trials()[0].point().error, 2);
+}
+
 TEST(Doubts, NameNoiseAndTestErrorsFarAboveTheTrainingErrors) {
   using testing::HasSubstr;
   Results results;
@@ -217,7 +292,7 @@ TEST(Doubts, NameNoiseAndTestErrorsFarAboveTheTrainingErrors) {
   results.frontier[1].test.emplace().error = 1.3;
   EXPECT_THAT(doubts_about(results), ElementsAre());
   results.frontier[1].test->error = 2.5;
-  results.noise.between_timings = 0.2;
+  results.disagreement = 0.2;
   EXPECT_THAT(doubts_about(results),
               ElementsAre(HasSubstr("differ by 20%"), HasSubstr("v01: 2.5 against 1")));
 }

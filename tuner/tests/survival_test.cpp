@@ -155,7 +155,7 @@ TEST_F(Survival, EveryIngredientShowsInTheKey) {
   TuneOptions options;
   const transforms::Compiler compiler(build.parse);
   const auto gather = [&] {
-    const Toolchain toolchain(build.compiler, build.parse, compiler.entry(), 1, scratch.path());
+    const Toolchain toolchain(build, compiler, scratch.path());
     return gather_ingredients(build, options, compiler, toolchain, find_images("train"), kNever);
   };
   Ingredients before = gather();

@@ -32,8 +32,7 @@ void run_in_order(const std::vector<std::function<void()>>& tasks) {
 
 Builder::Builder(const transforms::Compiler& compiler, const BuildOptions& options,
                  const std::filesystem::path& scratch)
-    : compiler_(compiler),
-      toolchain_(options.compiler, options.parse, compiler.entry(), options.threads, scratch) {
+    : compiler_(compiler), toolchain_(options, compiler, scratch) {
   emit_options_.threads = options.threads;
 }
 
@@ -64,7 +63,7 @@ BuiltVariant Builder::build(const transforms::Schedule& schedule, double deadlin
   if (!variant.failure.empty()) return variant;
   const double start = now();
   try {
-    variant.module = toolchain_.compile_variant(variant.source, ModuleKind::plain, deadline);
+    variant.module = toolchain_.compile_variant(variant.source, deadline);
   } catch (const UserError& refusal) {
     variant.failure = refusal.what();
   }
@@ -88,8 +87,7 @@ Groundwork Builder::build_groundwork(double deadline, double optional_deadline) 
     const std::string source = compiler_.emit_searchable(emit_options_);
     lock.unlock();
     try {
-      built.searchable =
-          toolchain_.compile_variant(source, ModuleKind::searchable, optional_deadline);
+      built.searchable = toolchain_.compile_variant(source, optional_deadline);
     } catch (const UserError& refusal) {
       searchable_failure = refusal.what();
     }
@@ -104,6 +102,20 @@ Groundwork Builder::build_groundwork(double deadline, double optional_deadline) 
   for (const std::string& failure : {built.exact.failure, searchable_failure})
     if (!failure.empty())
       throw std::logic_error("the pipeline compiles, but what was made of it does not\n" + failure);
+  return built;
+}
+
+Comparison Builder::build_comparison(const transforms::Schedule& schedule) {
+  Comparison built;
+  BuiltVariant variant;
+  run_in_order({[&] { variant = build(schedule, kNever); },
+                [&] { built.as_written = *toolchain_.compile_pipeline(ModuleKind::plain, kNever); },
+                [&] {
+                  built.bounds_checked =
+                      *toolchain_.compile_pipeline(ModuleKind::bounds_checked, kNever);
+                }});
+  if (!variant.module) throw UserError("the variant cannot be built\n" + variant.failure);
+  built.variant = *variant.module;
   return built;
 }
 

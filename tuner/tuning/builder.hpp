@@ -26,6 +26,13 @@ struct Groundwork {
   BuiltVariant exact;
 };
 
+// A variant, and what it is held against.
+struct Comparison {
+  ModuleId as_written = 0;
+  ModuleId bounds_checked = 0;
+  ModuleId variant = 0;
+};
+
 class Builder {
  public:
   Builder(const transforms::Compiler& compiler, const BuildOptions& options,
@@ -40,6 +47,9 @@ class Builder {
 
   // The searchable variant, which a run can do without, has only until `optional_deadline`.
   Groundwork build_groundwork(double deadline, double optional_deadline);
+
+  // Takes as long as it takes, and throws UserError for a failure.
+  Comparison build_comparison(const transforms::Schedule& schedule);
 
   // Started in order, so the deadline cuts off the last.
   std::vector<BuiltVariant> build(const std::vector<transforms::Schedule>& schedules,

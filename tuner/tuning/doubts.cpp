@@ -35,11 +35,12 @@ std::vector<std::string> doubts_about(const Results& results) {
   const std::optional<double> max_error = results.subject.max_error;
   const double negligible = kNegligible * info(results.metric).largest_useful_error;
   std::vector<std::string> doubts;
-  if (results.noise.between_timings > kNoisy)
-    doubts.push_back(fmt::format(
-        "the machine is noisy: repeated timings differ by {:.0f}%; close other programs, and run "
-        "the same command again",
-        100 * results.noise.between_timings));
+  if (results.disagreement > kNoisy)
+    doubts.push_back(
+        fmt::format("the machine is noisy: the best two timings of a call differ by {:.0f}%; close "
+                    "other programs, and run "
+                    "the same command again",
+                    100 * results.disagreement));
   if (const double error = results.frontier[0].train.error; error > negligible)
     doubts.push_back(
         fmt::format("the exact variant is {:.3f} away from the pipeline as written, whose output "
@@ -52,12 +53,9 @@ std::vector<std::string> doubts_about(const Results& results) {
                     results.frontier[0].train.speedup));
   if (std::optional<std::string> doubt = doubt_about_test_errors(results, negligible))
     doubts.push_back(std::move(*doubt));
-  if (max_error && results.best.value_or(0) > 0)
-    if (const FrontierPoint& best = results.frontier[*results.best];
-        best.test && best.test->error > *max_error)
-      doubts.push_back(
-          fmt::format("on the test images {} has an error of {:.4f}, above --max-error", best.name,
-                      best.test->error));
+  if (max_error && results.subject.has_test_images && results.test_images == 0)
+    doubts.emplace_back(
+        "best.cpp was not measured on the test images, and may be above --max-error there");
   return doubts;
 }
 

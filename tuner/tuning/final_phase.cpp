@@ -49,6 +49,7 @@ std::vector<Finalist> FinalPhase::build() {
   // The compiler may well be quicker than it was beside the searchable variant. If it is not,
   // the deadline cuts off the least valuable finalists.
   bench_.rates.compile_seconds *= kHopefulCompile;
+  bench_.rates.slowdown = bench_.worker.slowdown();
   plan_ = search_.plan_for(chosen, left);
   if (!bench_.groundwork.searchable) {
     std::ranges::move(search_.untried(kMostFinalists - schedules.size()),
@@ -132,15 +133,17 @@ void FinalPhase::train(std::vector<Finalist> finalists) {
   finalists_ = std::move(finalists);
   results_.train_images = set.images;
   results_.as_written_seconds = set.as_written_seconds;
-  results_.noise = set.noise;
+  results_.disagreement = set.disagreement;
 }
 
 void FinalPhase::test() {
   std::vector<Finalist*> frontier;
-  for (const int i : frontier_of(finalists_, results_.noise)) frontier.push_back(&finalists_[i]);
+  for (const int i : frontier_of(finalists_, bench_.options.search.aim))
+    frontier.push_back(&finalists_[i]);
   const SetFigures set = measure(frontier, kTest, 3, bench_.deadline);
   for (std::size_t i = 0; i < set.variants.size(); ++i) frontier[i]->test = set.variants[i];
   results_.test_images = set.images;
+  results_.disagreement = std::max(results_.disagreement, set.disagreement);
 }
 
 void FinalPhase::fall_back_on_estimates(double seconds) {
@@ -171,11 +174,14 @@ Results FinalPhase::results(double seconds) {
   Results results = results_;
   const BuildOptions& build = bench_.build;
   const TuneOptions& options = bench_.options;
-  results.subject = {build.parse, bench_.compiler.loops(), build.compiler, build.threads,
-                     options.out, options.max_error};
+  results.subject = {
+      build.parse,       bench_.compiler.loops(), build.compiler,       build.threads, options.out,
+      options.max_error, options.search.aim,      !bench_.test.empty(), build.targets};
+  std::ranges::copy(bench_.builder.toolchain().opencv().compiling,
+                    std::back_inserter(results.subject.parse.flags));
+  results.combinations = bench_.set.combinations;
   results.metric = options.metric;
-  compile_standings(results, finalists_, search_.trials(), bench_.compiler.loops(),
-                    options.max_error);
+  compile_standings(results, finalists_, search_.trials());
   add_as_written(results, bench_.compiler.as_written(), *bench_.groundwork.as_written);
   show_progress("drawing the report");
   gather_exhibits(bench_.worker,

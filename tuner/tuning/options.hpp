@@ -3,21 +3,12 @@
 
 #include <filesystem>
 #include <optional>
-#include <string>
 
-#include "frontend/options.hpp"
+#include "tuner/evaluation/build_options.hpp"
 #include "tuner/metrics/metric.hpp"
 #include "tuner/search/search.hpp"
 
 namespace perforate::tuner {
-
-// All that it takes to build and run a pipeline.
-struct BuildOptions {
-  frontend::ParseOptions parse;
-  std::string compiler = "clang++-19";
-  int threads = 1;
-  std::filesystem::path worker_program;
-};
 
 struct TuneOptions {
   std::filesystem::path train;

@@ -66,6 +66,7 @@ double SearchPhase::review(double allowance) {
   show_progress(fmt::format("{} schedules tried, best about {:.1f}x at error {:.2g}",
                             search_.tried(), 1 / (best.cost * bench_.set.exact_cost), best.error));
 
+  bench_.rates.slowdown = bench_.worker.slowdown();
   const TimePlan plan = plan_for(chosen, allowance);
   const double extra = std::min(3 * plan.train_seconds, kExtraRoundsShare * options.budget);
   return bench_.deadline - listing_seconds() - std::min(allowance, plan.seconds() + extra);

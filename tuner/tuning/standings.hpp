@@ -18,15 +18,13 @@ struct Finalist {
 };
 
 // Indices of the exact finalist, which is the first, and of those that no other beats, by rising
-// error. Of points whose speeds differ by noise alone, the one with the least error stands for all.
+// error. Of points within 2% in speed, the one with the least error stands for all.
 // Each after the first is faster than the pipeline as written.
-std::vector<int> frontier_of(const std::vector<Finalist>& finalists, const Noise& noise);
+std::vector<int> frontier_of(const std::vector<Finalist>& finalists, Aim aim = Aim::mean);
 
-// Fills in the frontier, the best point and the evaluations.
+// Fills in the frontier, the best point and the evaluations, from `results.subject`.
 void compile_standings(Results& results, const std::vector<Finalist>& finalists,
-                       const std::vector<Trial>& trials,
-                       const std::vector<transforms::LoopChoices>& loops,
-                       std::optional<double> max_error);
+                       const std::vector<Trial>& trials);
 
 // Puts the pipeline itself after the exact variant, if that is slower.
 void add_as_written(Results& results, std::string source, ModuleId module);

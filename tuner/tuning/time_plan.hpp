@@ -14,8 +14,11 @@ struct Rates {
   double emit_seconds = 0;
   double compile_seconds = 0;
   int parallel_compiles = 1;
-  double fewest_pixels = 0;    // images are never cropped further than this
-  double awkward_seconds = 0;  // for one variant at all the awkward sizes
+  double fewest_pixels = 0;              // images are never cropped further than this
+  double awkward_seconds = 0;            // for one variant at all the awkward sizes
+  double untimed_seconds_per_pixel = 0;  // outside pf::timed
+  int combinations = 1;                  // of the values of pf::vary
+  double slowdown = 1;                   // of the worker, by other programs
 };
 
 struct TimePlan {

@@ -12,6 +12,7 @@
 #include "tuner/search/probes.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/log.hpp"
+#include "tuner/tuning/idle_loops.hpp"
 
 namespace perforate::tuner {
 namespace {
@@ -83,7 +84,11 @@ void Workbench::make_references(std::optional<Selection> selection) {
   rates = {set.as_written_seconds_per_pixel(), set.decoding_seconds_per_pixel,
            groundwork.exact.emit_seconds,      kCompileGrowth * groundwork.exact.compile_seconds,
            Builder::parallel_compiles(),       set.subjects.back().pixels()};
-  for (const Subject& subject : awkward) rates.awkward_seconds += subject.as_written_seconds;
+  for (const Subject& subject : awkward) rates.awkward_seconds += subject.seconds_in_all;
+  rates.untimed_seconds_per_pixel = set.untimed_seconds_per_pixel;
+  rates.combinations = set.combinations;
+  rates.slowdown = worker.slowdown();
+  close_unmeasurable_choices();
 
   // For a typical frontier, whose points take half the exact variant's time.
   const std::vector<double> costs(16, set.exact_cost / 2);
@@ -92,6 +97,29 @@ void Workbench::make_references(std::optional<Selection> selection) {
       static_cast<double>(std::ranges::max(train, {}, &ImageFile::pixels).pixels));
   deadline = report_deadline - std::clamp(exhibits, kLeastExhibitsShare * options.budget,
                                           kMostExhibitsShare * options.budget);
+}
+
+// What no error would show, the search would take for free.
+void Workbench::close_unmeasurable_choices() {
+  std::vector<LoopChoices> loops = compiler.loops();
+  if (build.channels == 4 && !set.has_alpha) {
+    note(
+        "The search's images are opaque, so errors in alpha may not show, and no channel is "
+        "skipped.");
+    for (LoopChoices& loop : loops) loop.channels = false;
+  }
+  if (groundwork.searchable && set.is_repeatable())
+    for (const int idle :
+         find_idle_loops(worker, workload(), Space(loops, SpaceKind::full), deadline)) {
+      LoopChoices& loop = loops[idle];
+      loop.obstacle = Reason{loop.location, "nothing that it skips changes the entry's output"};
+      if (loop.parent < 0)
+        warn(fmt::format("{}: \"{}\" stays exact: {}", loop.location.str(), loop.name,
+                         loop.obstacle->text));
+    }
+  else if (!build.parse.harness.empty())
+    warn("it is not known whether the harness runs every loop; errors in the others go unmeasured");
+  space = Space(std::move(loops), options.space);
 }
 
 Workload Workbench::workload() const {
@@ -123,7 +151,9 @@ SearchOptions Workbench::search_options() const {
   search.scale = {largest / 150, largest};
   if (options.max_error) {
     const double focus = std::max(*options.max_error, largest * 1e-5);
-    search.scale = {focus / 4, focus * 2};
+    // Other images may call for a schedule well below the limit.
+    const bool needs_margin = search.aim == Aim::worst || !test.empty();
+    search.scale = {focus / (needs_margin ? 8 : 4), focus * 2};
   }
   return search;
 }

@@ -29,7 +29,7 @@ struct Workbench {
   const std::vector<ImageFile> train;
   const std::vector<ImageFile> test;
   const transforms::Compiler compiler;
-  const Space space;
+  Space space;
   const ScratchFolder scratch;
   Builder builder;
   Worker worker;
@@ -38,6 +38,9 @@ struct Workbench {
   TrainingSet set;
   std::vector<Subject> awkward;
   Rates rates;
+
+ private:
+  void close_unmeasurable_choices();
 };
 
 }  // namespace perforate::tuner

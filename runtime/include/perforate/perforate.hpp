@@ -5,6 +5,7 @@
 #include "perforate/colour.hpp"
 #include "perforate/downsample.hpp"
 #include "perforate/each.hpp"
+#include "perforate/harness.hpp"
 #include "perforate/image.hpp"
 #include "perforate/interleaved.hpp"
 #include "perforate/packed.hpp"
