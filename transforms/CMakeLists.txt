@@ -17,7 +17,7 @@ add_library(perforate_transforms STATIC
   passes/remove_dead_code.cpp passes/remove_jumps.cpp passes/rescale_sums.cpp
   passes/sink_declarations.cpp passes/sums.cpp passes/tabulate.cpp passes/weigh.cpp
   passes/work.cpp
-  emit/dump.cpp emit/printer.cpp emit/stage.cpp emit/variant_file.cpp)
+  emit/dump.cpp emit/printer.cpp emit/stage.cpp emit/targets.cpp emit/variant_file.cpp)
 target_link_libraries(perforate_transforms
   PUBLIC perforate_frontend Perforate::runtime
   PRIVATE fmt::fmt tomlplusplus::tomlplusplus ${Z3_LIBRARY})

@@ -1,11 +1,13 @@
 #include "transforms/compiler.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
 #include "transforms/choices.hpp"
 #include "transforms/emit/stage.hpp"
+#include "transforms/emit/targets.hpp"
 #include "transforms/emit/variant_file.hpp"
 #include "transforms/prepare.hpp"
 
@@ -17,6 +19,9 @@ struct Compiler::State : Prepared {
 
   Variant emit(const Plans& plans, const EmitOptions& options, const std::string& preamble) const {
     Variant variant;
+    const Targets targets(options.targets);
+    std::set<std::string> taken = pipeline.identifiers;
+    const std::string flag = frontend::claim_name("finished", taken);
     std::vector<frontend::Edit> edits;
     for (int index = 0; index < static_cast<int>(pipeline.loops.size()); ++index) {
       const Loop& loop = pipeline.loops[index];
@@ -26,23 +31,27 @@ struct Compiler::State : Prepared {
         if (!stage)
           throw UserError(loop.location, "under this schedule, the instances of \"" + loop.name +
                                              "\" need different code; leave it exact");
-        edits.push_back({loop.statement, stage->code});
+        edits.push_back({loop.statement, targets.stage(stage->code, text_of(loop.statement),
+                                                       pipeline.alias, flag)});
         std::ranges::copy(stage->found.explanations, std::back_inserter(variant.explanations));
         variant.dump += stage->dump;
       } else if (loop.range && !loop.is_written_out &&
                  (plans.skips(index) || plans.observes(index))) {
-        const auto [file, begin, end] = *loop.range;
-        edits.push_back({*loop.range, plans.perforate(index, pipeline.files[file].text.substr(
-                                                                 begin, end - begin))});
+        edits.push_back({*loop.range, plans.perforate(index, text_of(*loop.range))});
       }
     }
     // The runtime comes first, ahead of the user's macros.
-    variant.source = fmt::format(
-        "#include <perforate/engine.hpp>\n{}\nnamespace {} = perforate::engine;\n{}\n"
-        "PERFORATE_BEGIN_VARIANT\n\n{}\n\nPERFORATE_END_VARIANT\n",
-        options.threads > 1 ? "#include <perforate/stage/parallel.hpp>\n" : "", pipeline.alias,
-        preamble, with_linkage(pipeline, apply_edits(pipeline, std::move(edits))));
+    std::vector<std::string> headers = {"engine.hpp"};
+    if (options.threads > 1) headers.emplace_back("stage/parallel.hpp");
+    if (plans.searchable()) headers.emplace_back("stage/observed.hpp");
+    variant.source = fmt::format("{}{}\nPERFORATE_BEGIN_VARIANT\n\n{}\n\nPERFORATE_END_VARIANT\n",
+                                 targets.includes(headers, pipeline.alias), preamble,
+                                 with_linkage(pipeline, apply_edits(pipeline, std::move(edits))));
     return variant;
+  }
+
+  std::string text_of(const frontend::FileRange& range) const {
+    return pipeline.files[range.file].text.substr(range.begin, range.end - range.begin);
   }
 
   std::vector<LoopChoices> choices;
@@ -81,17 +90,21 @@ Variant Compiler::emit(const Schedule& given, const EmitOptions& options) const 
                   state_->pipeline.files[0].path.filename().string(),
                   state_->pipeline.files[0].path.extension() == ".c" ? ", as C++" : "",
                   options.threads > 1 ? ", and link with -ltbb" : "");
+  if (!options.targets.empty())
+    heading +=
+        fmt::format("It needs no -march: it has forms for {}.\n", fmt::join(options.targets, ", "));
   heading += "\n" + to_toml(schedule, loops());
   variant.source = as_comment(heading) + "\n" +
                    (options.formatted ? frontend::format(variant.source) : variant.source);
   return variant;
 }
 
-std::string Compiler::as_written() const { return with_linkage(state_->pipeline, self_contained(state_->pipeline)); }
+std::string Compiler::as_written() const {
+  return with_linkage(state_->pipeline, self_contained(state_->pipeline));
+}
 
 std::string Compiler::emit_searchable(const EmitOptions& options) const {
   const std::string table = fmt::format(
-      "#include <perforate/stage/observed.hpp>\n"
       "extern \"C\" {{\n__attribute__((visibility(\"default\"))) {}::Plan {}[{}];\n}}\n",
       state_->pipeline.alias, kPlanTable, loops().size());
   return state_->emit(Plans(state_->pipeline, Plans::Searchable()), options, table).source;

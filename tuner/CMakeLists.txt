@@ -37,7 +37,8 @@ configure_file(evaluation/module_adapter_text.hpp.in evaluation/module_adapter_t
 add_library(perforate_tuner STATIC
   cluster/cluster.cpp cluster/evaluating_rank.cpp cluster/launch.cpp cluster/letters.cpp
   evaluation/awkward_sizes.cpp evaluation/compiler_inputs.cpp evaluation/final_measurement.cpp
-  evaluation/local_evaluator.cpp evaluation/observation.cpp evaluation/toolchain.cpp
+  evaluation/local_evaluator.cpp evaluation/observation.cpp evaluation/shared_engine.cpp
+  evaluation/toolchain.cpp
   evaluation/training_set.cpp evaluation/worker.cpp
   report/output_folder.cpp report/spread.cpp report/tables.cpp
   search/breeding.cpp search/drive.cpp search/finalists.cpp search/pareto.cpp search/probes.cpp

@@ -1,5 +1,5 @@
 """Measures the search: its throughput, its frontiers against longer and random searches, how it
-copes with hard pipelines, and what a cluster's rank 0 costs.
+copes with hard pipelines and a busy machine, and what a cluster's rank 0 costs.
 
 Finished runs are kept in --out and reused; remove that folder to measure again.
 """
@@ -14,6 +14,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import deep
+import load
 from real_run import Run, tune
 
 PIPELINES = ["unsharp", "median", "demosaic"]
@@ -94,7 +95,11 @@ def cluster(arguments: argparse.Namespace) -> str:
     return table(heads, [["unsharp", *figures, f"{gain:.0f}x"]])
 
 
-PARTS = {part.__name__: part for part in (throughput, hard, cluster, hypervolume)}
+def busy(arguments: argparse.Namespace) -> str:
+    return table(load.HEADS, [load.compare("blur", arguments.out)])
+
+
+PARTS = {part.__name__: part for part in (throughput, hard, cluster, busy, hypervolume)}
 
 
 def main() -> None:

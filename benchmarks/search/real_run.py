@@ -55,10 +55,15 @@ def read_run(folder: Path) -> Run:
     return Run(seconds, search_seconds, own_seconds, *measured, emitted - 1, frontier)
 
 
-def tune(source: Path, folder: Path, launcher: tuple[str, ...] = ()) -> Run:
-    """With the default budget. A finished run is read back, not made again."""
+def tune(
+    source: Path,
+    folder: Path,
+    launcher: tuple[str, ...] = (),
+    options: tuple[str, ...] = ("--fresh",),
+) -> Run:
+    """A finished run is read back, not made again."""
     if not (folder / STOPWATCH).exists():
-        command = [*launcher, PERFORATE, str(source), "--train", "images/train", "--fresh"]
+        command = [*launcher, PERFORATE, str(source), "--train", "images/train", *options]
         command += ["--out", str(folder)]
         print("$", *command, file=sys.stderr)
         start = time.monotonic()

@@ -7,6 +7,8 @@ find_package(TBB REQUIRED)
 target_link_libraries(runtime_parallel_test PRIVATE TBB::tbb)
 
 add_test(NAME runtime_includes_point_one_way COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check_includes.sh)
+add_test(NAME runtime_headers_can_be_included_for_each_target
+         COMMAND python3 ${PROJECT_SOURCE_DIR}/scripts/guard_headers.py --check)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   foreach(compiler g++ clang++-19)
     add_test(NAME runtime_instruction_sets_coexist_${compiler}

@@ -3,11 +3,11 @@
 set -euo pipefail
 cd "$(dirname "$0")/../include/perforate"
 
-layers=(detail vectors language rows planes reconstructors stage samplers engine lowered)
+layers=(detail vectors language rows planes reconstructors stage samplers targets engine lowered)
 
 rank() {
   local layer=${1%%[/.]*} index
-  [[ $1 == */* || $layer == engine || $layer == lowered ]] || layer=language
+  [[ $1 == */* || $layer == targets || $layer == engine || $layer == lowered ]] || layer=language
   for index in "${!layers[@]}"; do
     if [[ ${layers[index]} == "$layer" ]]; then
       found=$index

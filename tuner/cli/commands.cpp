@@ -86,6 +86,7 @@ transforms::Variant variant_for(const transforms::Compiler& compiler, const Buil
   transforms::EmitOptions options;
   options.dump = dump;
   options.threads = build.threads;
+  options.targets = build.targets;
   if (schedule.empty()) return compiler.emit(Schedule(compiler.loops().size()), options);
   return compiler.emit(transforms::read_schedule(schedule, compiler.loops()), options);
 }

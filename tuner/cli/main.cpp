@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "frontend/compile_commands.hpp"
+#include "transforms/emit/targets.hpp"
 #include "transforms/trees/report.hpp"
 #include "tuner/cli/check.hpp"
 #include "tuner/cli/commands.hpp"
@@ -93,6 +94,7 @@ class CommandLine {
     }
     if (!build_.parse.pipeline.empty()) locate_installation(build_);
     if (!build_folder_.empty()) take_recorded_flags();
+    if (!build_.targets.empty()) std::erase(build_.parse.default_flags, "-march=native");
     if (only_given_flags_) build_.parse.default_flags.clear();
     if (loads_modules_) build_.parse.default_flags.emplace_back("-fPIC");
     if (!build_.parse.pipeline.empty()) ask_for_predefined_macros(build_);
@@ -138,6 +140,16 @@ class CommandLine {
     add_choice(command, "--channels", build_.channels, {{"1", 1}, {"3", 3}, {"4", 4}},
                "The entry gets grey, RGB or RGBA (3)");
     command.add_flag("--auto", build_.parse.automatic, "Take plain loops as stages, unmarked");
+    const auto is_known = [](const std::string& name) {
+      return transforms::level_of_target(name)
+                 ? std::string()
+                 : "expected " + std::string(transforms::kTargetNames) + ", not " + name;
+    };
+    command.add_option("--target", build_.targets, "One variant for these, as in x86-64,x86-64-v3")
+        ->type_name("LIST")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->check(is_known);
     command.add_option("--cxx", build_.compiler, "The C++ compiler (" + build_.compiler + ")")
         ->type_name("PROGRAM");
     add_path(command, "-p", build_folder_, "BUILD_DIR",

@@ -55,7 +55,7 @@ struct InImage {
 
   InImage(const Host& /*host*/, int width, int height) : held(width, height, Channels) {}
 
-  void fill(const float* values) {
+  [[gnu::noinline]] void fill(const float* values) {
     const int width = held.width();
     for (int y = 0; y < held.height(); ++y)
       for (int c = 0; c < Channels; ++c, values += width) {
@@ -66,7 +66,7 @@ struct InImage {
 
   void reset(int width, int height) { held.resize(width, height, Channels); }
 
-  const Floats& as_floats([[maybe_unused]] Floats& scaled) const {
+  [[gnu::noinline]] const Floats& as_floats([[maybe_unused]] Floats& scaled) const {
     if constexpr (std::is_same_v<T, float>) {
       return held;
     } else {
@@ -92,13 +92,13 @@ struct InView {
       : held(static_cast<T*>(host.allocate(sizeof(T) * Channels * width, height)), width, height,
              Channels) {}
 
-  void fill(const float* values) {
+  [[gnu::noinline]] void fill(const float* values) {
     interleave<Channels, false>(values, held.width(), held.height(), held.data());
   }
 
   void reset(int /*width*/, int /*height*/) {}
 
-  const Floats& as_floats(Floats& scaled) const {
+  [[gnu::noinline]] const Floats& as_floats(Floats& scaled) const {
     scaled.resize(held.width(), held.height(), Channels);
     for (int y = 0; y < held.height(); ++y)
       split_row<Channels, false>(&held(0, y, 0), held.width(), &scaled(0, y, 0),
@@ -116,13 +116,13 @@ struct InMat {
   InMat(const Host& host, int width, int height)
       : first(height, width, Bytes, host.allocate(std::size_t{Channels} * width, height)) {}
 
-  void fill(const float* values) {
+  [[gnu::noinline]] void fill(const float* values) {
     interleave<Channels, true>(values, held.cols, held.rows, held.data);
   }
 
   void reset(int /*width*/, int /*height*/) { held = first; }
 
-  const Floats& as_floats(Floats& scaled) const {
+  [[gnu::noinline]] const Floats& as_floats(Floats& scaled) const {
     const int channels = held.channels();
     const bool is_picture = held.dims == 2 && !held.empty();
     scaled.resize(is_picture ? held.cols : 0, is_picture ? held.rows : 0, channels);

@@ -8,6 +8,8 @@
 #include <cstring>
 
 #include "frontend/ast/build_flags.hpp"
+#include "perforate/targets/level.hpp"
+#include "transforms/emit/targets.hpp"
 #include "tuner/evaluation/compiler_inputs.hpp"
 #include "tuner/evaluation/module_adapter_text.hpp"
 #include "tuner/evaluation/protocol.hpp"
@@ -20,6 +22,7 @@ namespace fs = std::filesystem;
 namespace {
 
 constexpr const char* kPreamble = "preamble.hpp";
+constexpr const char* kEngine = "engine.o";
 
 bool forces_include(const std::string& flag) {
   return flag.starts_with("-include") || flag.starts_with("--include");
@@ -154,33 +157,106 @@ std::string Toolchain::identity(double deadline) const {
   return compiler.output() + Digest().add_file(find_program(build_.compiler)).hex();
 }
 
+bool Toolchain::is_clang(double deadline) const {
+  return identity(deadline).find("clang version") != std::string::npos;
+}
+
 // Every variant begins with this include. Both compilers look for a .gch beside a forced header.
 void Toolchain::precompile_runtime(double deadline) {
+  if (!build_.targets.empty()) return;  // these include it in namespaces of their own
   const std::string header = (scratch_ / kPreamble).string();
-  replace_file(header, "#include <perforate/engine.hpp>\n" + adapter());
-  Process compiler =
-      start(command_for({"-c", header, "-o", header + ".gch"}, frontend::without_inputs(flags_)));
-  precompiled_ = compiler.wait(deadline) == 0;
+  replace_file(header, adapter() + "#include <perforate/engine.hpp>\n" +
+                           leading_includes(read_file(build_.parse.pipeline)));
+  Words files = {"-c", header, "-o", header + ".gch"};
+  if (is_clang(deadline)) files.emplace_back("-fpch-instantiate-templates");
+  precompiled_ = start(command_for(files, frontend::without_inputs(flags_))).wait(deadline) == 0;
 }
 
 std::optional<ModuleId> Toolchain::compile_pipeline(ModuleKind kind, double deadline) {
   const std::string name = build_.parse.pipeline.string();
-  const std::string text = under_name(name, read_file(build_.parse.pipeline));
+  const std::string text = as_pipeline(name, read_file(build_.parse.pipeline));
   if (!build_.parse.is_c()) return compile({name, text, flags_for(kind)}, kind, deadline);
   try {
     return compile({name, text, {}, true}, kind, deadline);
   } catch (const UserError&) {  // it may be C++ under a C file's name
-    return compile({name, under_name(name, as_written_in_cxx_), flags_for(kind)}, kind, deadline);
+    return compile({name, as_pipeline(name, as_written_in_cxx_), flags_for(kind)}, kind, deadline);
   }
 }
 
-std::optional<ModuleId> Toolchain::compile_variant(const std::string& source, double deadline) {
+Toolchain::Unit Toolchain::unit_of_variant(const std::string& source) const {
   const std::string name = "the variant of " + build_.parse.pipeline.string();
   Words flags;
   // The user's own forced includes would have to come first, which a precompiled header forbids.
   if (precompiled_ && std::ranges::none_of(flags_, forces_include))
     flags = {"-include", (scratch_ / kPreamble).string()};
-  return compile({name, under_name(name, source), flags}, ModuleKind::plain, deadline);
+  // The other forms would not run here, and would only take time to compile.
+  if (!build_.targets.empty())
+    flags.push_back(
+        fmt::format("-DPERFORATE_ONLY_LEVEL={}",
+                    transforms::Targets(build_.targets).level_taken_by(target_level())));
+  return {name, as_pipeline(name, source), flags};
+}
+
+std::optional<ModuleId> Toolchain::compile_variant(const std::string& source, double deadline) {
+  const Unit unit = unit_of_variant(source);
+  try {
+    if (shares_engine_) return compile_with_shared_engine(unit, deadline);
+  } catch (const UserError&) {
+    shares_engine_ = false;  // the plain way tells whether the variant is at fault
+  }
+  return compile(unit, ModuleKind::plain, deadline);
+}
+
+std::optional<ModuleId> Toolchain::compile_searchable(const std::string& source, double deadline) {
+  const Unit unit = unit_of_variant(source);
+  // A response file may name sources, which only a command that links can take.
+  if (!is_clang(deadline) || std::ranges::any_of(flags_, [](const std::string& flag) {
+        return flag.starts_with('@') || flag.starts_with("-flto");
+      }))
+    return compile(unit, ModuleKind::plain, deadline);
+  const std::optional<std::string> object = compile_object(unit, deadline);
+  if (!object) return std::nullopt;
+  share_engine_of(*object, deadline);
+  return link({*object}, unit, ModuleKind::plain, deadline);
+}
+
+// Nothing depends on its success.
+void Toolchain::share_engine_of(const std::string& object, double deadline) {
+  const std::string names = (scratch_ / "symbols").string();
+  // Through a file, since only the end of what a process prints is kept.
+  if (start({"sh", "-c", R"(nm -P --defined-only "$0" >"$1")", object, names}).wait(deadline) != 0)
+    return;
+  ObjectSymbols symbols = read_symbols(read_file(names));
+  replace_file(names, symbols.own);
+  shared_functions_ = std::move(symbols.shared);
+  // What is left of the user's code is then out of reach, and the linker drops it.
+  if (!find_program("objcopy").empty())
+    shares_engine_ =
+        start({"objcopy", "--localize-symbols=" + names, "--remove-section=.init_array*",
+               "--remove-section=.fini_array*", object, (scratch_ / kEngine).string()})
+            .wait(deadline) == 0;
+}
+
+std::optional<ModuleId> Toolchain::compile_with_shared_engine(const Unit& unit, double deadline) {
+  const fs::path source = write(unit);
+  const std::string assembly = fs::path(source).replace_extension(".ll").string();
+  Words flags = frontend::without_inputs(flags_);
+  append(flags, unit.flags);
+  if (!succeeds(command_for({"-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes", source.string(),
+                             "-o", assembly},
+                            flags),
+                unit.name, deadline))
+    return std::nullopt;
+  replace_file(assembly, without_bodies(read_file(assembly), shared_functions_));
+  const std::optional<ModuleId> module =
+      link({assembly}, unit, ModuleKind::plain, deadline, {(scratch_ / kEngine).string()});
+  fs::remove(assembly);
+  return module;
+}
+
+std::string Toolchain::as_pipeline(const std::string& name, const std::string& text) const {
+  return build_.parse.harness.empty() ? with_entry_exported(under_name(name, text))
+                                      : under_name(name, text);
 }
 
 // The call stands in the entry's own translation unit, the only one that knows its defaults.
@@ -245,23 +321,31 @@ std::optional<Toolchain::Words> Toolchain::companions(ModuleKind kind, double de
   return shared.objects = objects;
 }
 
-std::optional<ModuleId> Toolchain::compile(Unit unit, ModuleKind kind, double deadline) {
-  const ModuleId id = next_number_++;
-  // Unused sections go, so that a main() in the pipeline's file needs none of its libraries.
-  Words files = {"-shared", "-Wl,--gc-sections", "-Wl,-Bsymbolic", "-o",
-                 module_file(scratch_, id).string()};
-  Words flags = flags_;
+std::optional<ModuleId> Toolchain::compile(const Unit& unit, ModuleKind kind, double deadline) {
   if (build_.parse.harness.empty()) {
-    unit.text = with_entry_exported(unit.text);
+    Words files = unit.flags;
     files.push_back(write(unit).string());
-    append(flags, unit.flags);
-  } else {
-    const std::optional<std::string> object = compile_object(unit, deadline);
-    const std::optional<Words> others = object ? companions(kind, deadline) : std::nullopt;
+    return link(files, unit, kind, deadline);
+  }
+  const std::optional<std::string> object = compile_object(unit, deadline);
+  return object ? link({*object}, unit, kind, deadline) : std::nullopt;
+}
+
+// Of two copies of an inline function the linker keeps the first.
+std::optional<ModuleId> Toolchain::link(Words files, const Unit& unit, ModuleKind kind,
+                                        double deadline, const Words& last) {
+  if (!build_.parse.harness.empty()) {
+    const std::optional<Words> others = companions(kind, deadline);
     if (!others) return std::nullopt;
-    files.push_back(*object);
     append(files, *others);
   }
+  append(files, last);
+  const ModuleId id = next_number_++;
+  // Unused sections go, so that a main() in the pipeline's file needs none of its libraries.
+  append(files, {"-shared", "-Wl,--gc-sections", "-Wl,-Bsymbolic", "-o",
+                 module_file(scratch_, id).string()});
+  Words flags = flags_;
+  append(flags, flags_for(kind));
   if (build_.threads > 1) flags.emplace_back("-ltbb");
   append(flags, opencv_.linking);
   if (!succeeds(command_for(files, flags), unit.name, deadline)) return std::nullopt;

@@ -11,6 +11,7 @@
 #include "frontend/opencv.hpp"
 #include "transforms/compiler.hpp"
 #include "tuner/evaluation/build_options.hpp"
+#include "tuner/evaluation/shared_engine.hpp"
 #include "tuner/system/process.hpp"
 
 namespace perforate::tuner {
@@ -29,10 +30,14 @@ class Toolchain {
   Toolchain(BuildOptions build, const transforms::Compiler& compiler,
             std::filesystem::path scratch);
 
-  // Both return nothing when the deadline comes first, and throw UserError, with the compiler's
+  // These return nothing when the deadline comes first, and throw UserError, with the compiler's
   // words, when it refuses. Several threads may call them at once.
   std::optional<ModuleId> compile_pipeline(ModuleKind kind, double deadline);
   std::optional<ModuleId> compile_variant(const std::string& source, double deadline);
+
+  // Later variants may borrow its code; see shared_engine.hpp.
+  std::optional<ModuleId> compile_searchable(const std::string& source, double deadline);
+  bool shares_engine() const { return shares_engine_; }
 
   // Speeds up the variants that are compiled from then on. Nothing depends on its success.
   void precompile_runtime(double deadline);
@@ -68,8 +73,15 @@ class Toolchain {
   std::filesystem::path write(const Unit& unit);
   std::optional<std::string> compile_object(const Unit& unit, double deadline);
   std::optional<Words> companions(ModuleKind kind, double deadline);
-  std::optional<ModuleId> compile(Unit unit, ModuleKind kind, double deadline);
+  std::optional<ModuleId> compile(const Unit& unit, ModuleKind kind, double deadline);
+  std::optional<ModuleId> link(Words files, const Unit& unit, ModuleKind kind, double deadline,
+                               const Words& last = {});
+  Unit unit_of_variant(const std::string& source) const;
+  bool is_clang(double deadline) const;
+  void share_engine_of(const std::string& object, double deadline);
+  std::optional<ModuleId> compile_with_shared_engine(const Unit& unit, double deadline);
   std::string with_entry_exported(const std::string& text) const;
+  std::string as_pipeline(const std::string& name, const std::string& text) const;
 
   BuildOptions build_;
   frontend::Entry entry_;
@@ -81,6 +93,8 @@ class Toolchain {
   Companions companions_[2];
   std::atomic<int> next_number_ = 0;
   std::atomic<bool> precompiled_ = false;
+  Symbols shared_functions_;
+  std::atomic<bool> shares_engine_ = false;
 };
 
 }  // namespace perforate::tuner

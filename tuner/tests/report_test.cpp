@@ -288,13 +288,14 @@ TEST(Gathering, ShowsWhatTheVariantReallyComputes) {
       {Sample::grid, {4, 2}}, {}, {}, {}, {Sample::grid, {1, 3}, 1, Reconstruct::nearest}};
   Toolchain toolchain({parse}, compiler, scratch.path());
   const ModuleId as_written = *toolchain.compile_pipeline(ModuleKind::plain, kNever);
-  const ModuleId searchable = *toolchain.compile_variant(compiler.emit_searchable(), kNever);
+  const ModuleId searchable = *toolchain.compile_searchable(compiler.emit_searchable(), kNever);
 
   Results results = made_up_results(2, 5, 2, "a");
   results.frontier[0].module = as_written;
   FrontierPoint& point = results.frontier[1];
   point.schedule = schedule;
   point.module = toolchain.compile_variant(compiler.emit(schedule).source, kNever);
+  EXPECT_TRUE(toolchain.shares_engine()) << "the finalist was linked with it";
   const Picture photos[] = {sample_picture(48, 24, 1), sample_picture(1200, 60, 2)};
   for (FrontierPoint& each : results.frontier) {
     each.test.reset();

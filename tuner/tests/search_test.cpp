@@ -182,7 +182,7 @@ TEST(Yardstick, FollowsAMachineThatSlowsDownButNotOneBadTiming) {
 
 TEST(Standings, MergePointsOfAllButEqualSpeed) {
   std::vector<Finalist> finalists;
-  for (const double speedup : {10.0, 20.0, 20.2, 21.0, 30.0})
+  for (const double speedup : {10.0, 20.0, 20.1, 21.0, 30.0})
     finalists.push_back({{}, {"", speedup, 0, 0, speedup - 10}, std::nullopt});
   EXPECT_THAT(frontier_of(finalists), ElementsAre(0, 1, 3, 4));
 }

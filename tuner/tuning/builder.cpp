@@ -34,6 +34,7 @@ Builder::Builder(const transforms::Compiler& compiler, const BuildOptions& optio
                  const std::filesystem::path& scratch)
     : compiler_(compiler), toolchain_(options, compiler, scratch) {
   emit_options_.threads = options.threads;
+  emit_options_.targets = options.targets;
 }
 
 int Builder::parallel_compiles() {
@@ -87,7 +88,7 @@ Groundwork Builder::build_groundwork(double deadline, double optional_deadline) 
     const std::string source = compiler_.emit_searchable(emit_options_);
     lock.unlock();
     try {
-      built.searchable = toolchain_.compile_variant(source, optional_deadline);
+      built.searchable = toolchain_.compile_searchable(source, optional_deadline);
     } catch (const UserError& refusal) {
       searchable_failure = refusal.what();
     }
@@ -102,6 +103,10 @@ Groundwork Builder::build_groundwork(double deadline, double optional_deadline) 
   for (const std::string& failure : {built.exact.failure, searchable_failure})
     if (!failure.empty())
       throw std::logic_error("the pipeline compiles, but what was made of it does not\n" + failure);
+  // Once more as the finalists will be, which also tells how long they will take.
+  if (toolchain_.shares_engine())
+    if (BuiltVariant again = build(built.exact.schedule, optional_deadline); again.module)
+      built.exact = std::move(again);
   return built;
 }
 

@@ -12,7 +12,7 @@
 namespace perforate::tuner {
 namespace {
 
-constexpr double kHopefulCompile = 0.5;
+constexpr double kHopefulCompile = 0.75;
 
 constexpr std::string_view kTraining = "training";
 constexpr std::string_view kTest = "test";
@@ -46,7 +46,7 @@ std::vector<Finalist> FinalPhase::build() {
   std::vector<Schedule> schedules(chosen.size());
   std::ranges::transform(chosen, schedules.begin(),
                          [&](int trial) { return search_.trials()[trial].schedule; });
-  // The compiler may well be quicker than it was beside the searchable variant. If it is not,
+  // The search left a margin for the compiler, which it may well not need. If it does,
   // the deadline cuts off the least valuable finalists.
   bench_.rates.compile_seconds *= kHopefulCompile;
   bench_.rates.slowdown = bench_.worker.slowdown();

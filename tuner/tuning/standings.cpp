@@ -8,7 +8,7 @@ namespace perforate::tuner {
 namespace {
 
 // Where code and data happen to lie moves a time by this much.
-constexpr double kLeastStep = 1.02;
+constexpr double kLeastStep = 1.01;
 
 // The exact variant's figures hold the times of the pipeline that it was measured against.
 Figures as_written_beside(Figures figures) {

@@ -18,7 +18,7 @@ struct Finalist {
 };
 
 // Indices of the exact finalist, which is the first, and of those that no other beats, by rising
-// error. Of points within 2% in speed, the one with the least error stands for all.
+// error. Of points within 1% in speed, the one with the least error stands for all.
 // Each after the first is faster than the pipeline as written.
 std::vector<int> frontier_of(const std::vector<Finalist>& finalists, Aim aim = Aim::mean);
 

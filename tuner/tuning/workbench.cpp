@@ -22,8 +22,8 @@ constexpr double kSearchableShare = 0.5;  // by then, a search is no longer wort
 constexpr double kProfileShare = 0.02;
 constexpr double kLeastExhibitsShare = 0.02;
 constexpr double kMostExhibitsShare = 0.06;
-// A perforated variant holds more code than the exact one, but has the precompiled header.
-constexpr double kCompileGrowth = 1.1;
+// A perforated variant holds more code than the exact one, and is compiled beside others.
+constexpr double kCompileGrowth = 1.3;
 
 }  // namespace
 

@@ -7,9 +7,12 @@
 #include "perforate/stage/strip.hpp"
 #include "perforate/stage/warnings.hpp"
 
+#ifndef PERFORATE_OBSERVER_IS_DEFINED  // one for all targets
+#define PERFORATE_OBSERVER_IS_DEFINED
 extern "C" {
 [[gnu::weak, gnu::visibility("default")]] const perforate::engine::Observer* perforate_observer;
 }
+#endif
 
 PERFORATE_BEGIN_VARIANT
 
