@@ -4,7 +4,8 @@
 // average_up, average_down and the trees average_1_1, average_1_2_1, average_1_1_1_1,
 // average_1_3_3_1, average_1_3, average_1_3_3_9 and average_1_4_6_4_1 take uint8_t, uint16_t,
 // vectors of those, and packed pixels.
-#pragma once
+#ifndef PERFORATE_AVERAGING_HPP
+#define PERFORATE_AVERAGING_HPP
 
 #include <cstring>
 #include <utility>
@@ -80,3 +81,5 @@ PERFORATE_PER_ISA void upsample2x(const Image<T>& in, Image<T>& out) {
 }
 
 }  // namespace perforate
+
+#endif

@@ -1,6 +1,7 @@
 // Halving an image with little aliasing, by the eight bilinear taps of Bart Wronski's "Fast, GPU
 // friendly, antialiasing downsampling filter".
-#pragma once
+#ifndef PERFORATE_DOWNSAMPLE_HPP
+#define PERFORATE_DOWNSAMPLE_HPP
 
 #include <type_traits>
 #include <utility>
@@ -150,3 +151,5 @@ PERFORATE_PER_ISA void downsample2x(const Image<T>& in, Image<T>& out) {
 }
 
 }  // namespace perforate
+
+#endif

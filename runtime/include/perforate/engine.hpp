@@ -1,5 +1,6 @@
 // What variants include. Pipelines need only perforate.hpp.
-#pragma once
+#ifndef PERFORATE_ENGINE_HPP
+#define PERFORATE_ENGINE_HPP
 
 #include "perforate/perforate.hpp"
 #include "perforate/stage/aliasing.hpp"
@@ -13,3 +14,5 @@ PERFORATE_BEGIN_VARIANT
 #include "perforate/stage/set_up.hpp"
 #include "perforate/stage/stage.hpp"
 PERFORATE_END_VARIANT
+
+#endif

@@ -1,5 +1,6 @@
 // A native vector of integer or packed pixels, which the averaging trees accept like one pixel.
-#pragma once
+#ifndef PERFORATE_PIXEL_VECTOR_HPP
+#define PERFORATE_PIXEL_VECTOR_HPP
 
 #include <utility>
 
@@ -60,3 +61,5 @@ template <class T>
 }
 
 }  // namespace perforate::detail::inline PERFORATE_ISA
+
+#endif

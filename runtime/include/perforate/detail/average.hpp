@@ -1,5 +1,6 @@
 // The two averaging instructions, for unsigned 8- and 16-bit numbers and vectors of them.
-#pragma once
+#ifndef PERFORATE_DETAIL_AVERAGE_HPP
+#define PERFORATE_DETAIL_AVERAGE_HPP
 
 #include <cstdint>
 #include <type_traits>
@@ -97,3 +98,5 @@ template <detail::FixedPointVector V>
 }
 
 }  // namespace perforate
+
+#endif

@@ -1,5 +1,6 @@
 // Native-width vectors through the compilers' extensions, portable to x86 and ARM.
-#pragma once
+#ifndef PERFORATE_DETAIL_SIMD_HPP
+#define PERFORATE_DETAIL_SIMD_HPP
 
 #include <cstdint>
 #include <cstring>
@@ -90,3 +91,5 @@ template <class V, class Indices>
 }
 
 }  // namespace perforate::detail::inline PERFORATE_ISA
+
+#endif

@@ -1,6 +1,7 @@
 // Turns an importance map into a sample density: min(scale * importance, 1), with the scale that
 // makes its mean the wanted fraction.
-#pragma once
+#ifndef PERFORATE_PLANES_DENSITY_HPP
+#define PERFORATE_PLANES_DENSITY_HPP
 
 #include "perforate/planes/scratch.hpp"
 
@@ -109,3 +110,5 @@ inline void remap_to_density(Plane<float> map, double fraction) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

@@ -1,6 +1,7 @@
 // Serpentine error diffusion of a density into a mask. Each pixel waits for the one before it, so
 // the image is cut into bands of rows and every vector lane dithers a band of its own.
-#pragma once
+#ifndef PERFORATE_PLANES_DITHER_HPP
+#define PERFORATE_PLANES_DITHER_HPP
 
 #include "perforate/plan.hpp"
 #include "perforate/planes/ostromoukhov.hpp"
@@ -172,3 +173,5 @@ class BandDither {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

@@ -1,5 +1,6 @@
 // Nearest-sample reconstruction by Manhattan distance, in two sweeps (Rosenfeld and Pfaltz, 1968).
-#pragma once
+#ifndef PERFORATE_PLANES_NEAREST_HPP
+#define PERFORATE_PLANES_NEAREST_HPP
 
 #include "perforate/planes/scratch.hpp"
 
@@ -79,3 +80,5 @@ inline void fill_nearest(Plane<float> image, Plane<const std::uint8_t> mask) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

@@ -1,6 +1,7 @@
 // The two ends of every normalised filter, blur(samples) / blur(mask): reading the samples with
 // their weight, and dividing, with the nearest sample where no weight arrives.
-#pragma once
+#ifndef PERFORATE_PLANES_NORMALISE_HPP
+#define PERFORATE_PLANES_NORMALISE_HPP
 
 #include "perforate/planes/nearest.hpp"
 
@@ -105,3 +106,5 @@ void fill_normalised(Plane<float> image, Mask mask, Filter filter) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

@@ -1,6 +1,7 @@
 // The error-diffusion weights of Victor Ostromoukhov, "A Simple and Efficient Error-Diffusion
 // Algorithm", SIGGRAPH 2001.
-#pragma once
+#ifndef PERFORATE_PLANES_OSTROMOUKHOV_HPP
+#define PERFORATE_PLANES_OSTROMOUKHOV_HPP
 
 #include <cstdint>
 
@@ -46,3 +47,5 @@ inline constexpr std::int16_t kOstromoukhov[kOstromoukhovLevels][3] = {
     {385, 112, 103}, {65, 18, 17},       {395, 104, 101},   {4, 1, 1}};
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

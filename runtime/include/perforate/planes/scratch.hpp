@@ -1,5 +1,6 @@
 // Pooled working planes, and the ways to index them that several passes need.
-#pragma once
+#ifndef PERFORATE_PLANES_SCRATCH_HPP
+#define PERFORATE_PLANES_SCRATCH_HPP
 
 #include <cstddef>
 #include <cstring>
@@ -131,3 +132,5 @@ inline int scattered_row(int run, int every, int height) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

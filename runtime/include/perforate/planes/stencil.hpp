@@ -1,5 +1,6 @@
 // How much detail lies around each sample of a grid.
-#pragma once
+#ifndef PERFORATE_PLANES_STENCIL_HPP
+#define PERFORATE_PLANES_STENCIL_HPP
 
 #include "perforate/planes/scratch.hpp"
 
@@ -32,3 +33,5 @@ void sum_stencil(Plane<const float> samples, Plane<float> sums) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

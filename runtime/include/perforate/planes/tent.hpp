@@ -1,5 +1,6 @@
 // Reconstruction by a separable tent filter, which on a grid is bilinear interpolation.
-#pragma once
+#ifndef PERFORATE_PLANES_TENT_HPP
+#define PERFORATE_PLANES_TENT_HPP
 
 #include "perforate/planes/normalise.hpp"
 
@@ -120,3 +121,5 @@ inline void fill_tent(Plane<float> image, Plane<const std::uint8_t> mask, float 
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

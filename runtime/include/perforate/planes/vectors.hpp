@@ -1,5 +1,6 @@
 // The vector operations that the samplers and reconstructors share.
-#pragma once
+#ifndef PERFORATE_PLANES_VECTORS_HPP
+#define PERFORATE_PLANES_VECTORS_HPP
 
 #include <cstdint>
 #include <utility>
@@ -141,3 +142,5 @@ template <int Block = 1>
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::planes
+
+#endif

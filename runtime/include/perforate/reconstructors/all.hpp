@@ -1,5 +1,6 @@
 // Every reconstructor. A variant compiles only those that its plans name.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_ALL_HPP
+#define PERFORATE_RECONSTRUCTORS_ALL_HPP
 
 #include "perforate/reconstructors/cubic.hpp"
 #include "perforate/reconstructors/gaussian.hpp"
@@ -9,3 +10,5 @@
 #include "perforate/reconstructors/none.hpp"
 #include "perforate/reconstructors/tree.hpp"
 #include "perforate/reconstructors/varying_gaussian.hpp"
+
+#endif

@@ -1,5 +1,6 @@
 // Catmull-Rom interpolation of a grid.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_CUBIC_HPP
+#define PERFORATE_RECONSTRUCTORS_CUBIC_HPP
 
 #include "perforate/planes/stencil.hpp"
 #include "perforate/reconstructors/reconstructor.hpp"
@@ -54,3 +55,5 @@ struct Reconstructor<Reconstruct::cubic> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

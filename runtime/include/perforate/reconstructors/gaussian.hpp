@@ -1,6 +1,7 @@
 // Reconstruction by the recursive Gaussian of Young and van Vliet (1995), whose poles and widths
 // these are. Square tiles are transposed, so that both directions run a vector at a time.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_GAUSSIAN_HPP
+#define PERFORATE_RECONSTRUCTORS_GAUSSIAN_HPP
 
 #include "perforate/planes/normalise.hpp"
 #include "perforate/reconstructors/reconstructor.hpp"
@@ -193,3 +194,5 @@ struct Reconstructor<Reconstruct::gaussian> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -5,7 +5,8 @@
 // Each channel is fitted to the same channel of the guide, or to its last; a lone channel follows
 // a colour guide's luma. A fit to all three at once has twice the coefficients and is no better on
 // the whole: a fifth less error on a bilateral filter, a third more on a tone curve.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_GUIDED_HPP
+#define PERFORATE_RECONSTRUCTORS_GUIDED_HPP
 
 #include "perforate/planes/scratch.hpp"
 #include "perforate/reconstructors/reconstructor.hpp"
@@ -286,3 +287,5 @@ struct Reconstructor<Reconstruct::guided> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

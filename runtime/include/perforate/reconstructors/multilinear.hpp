@@ -1,5 +1,6 @@
 // Linear interpolation on a grid, and the mean under a tent elsewhere.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_MULTILINEAR_HPP
+#define PERFORATE_RECONSTRUCTORS_MULTILINEAR_HPP
 
 #include "perforate/planes/tent.hpp"
 #include "perforate/reconstructors/reconstructor.hpp"
@@ -19,3 +20,5 @@ struct Reconstructor<Reconstruct::multilinear> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

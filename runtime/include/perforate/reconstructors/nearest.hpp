@@ -1,5 +1,6 @@
 // A skipped pixel copies the nearest sample.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_NEAREST_HPP
+#define PERFORATE_RECONSTRUCTORS_NEAREST_HPP
 
 #include "perforate/planes/nearest.hpp"
 #include "perforate/reconstructors/reconstructor.hpp"
@@ -34,3 +35,5 @@ struct Reconstructor<Reconstruct::nearest> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

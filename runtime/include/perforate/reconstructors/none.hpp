@@ -1,5 +1,6 @@
 // Skipped pixels are zero.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_NONE_HPP
+#define PERFORATE_RECONSTRUCTORS_NONE_HPP
 
 #include "perforate/reconstructors/reconstructor.hpp"
 
@@ -26,3 +27,5 @@ struct Reconstructor<Reconstruct::none> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

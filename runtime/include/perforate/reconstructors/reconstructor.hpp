@@ -1,5 +1,6 @@
 // What a reconstructor offers to the samplers. Each is a specialisation, in a file of its own.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_RECONSTRUCTOR_HPP
+#define PERFORATE_RECONSTRUCTORS_RECONSTRUCTOR_HPP
 
 #include "perforate/plan.hpp"
 #include "perforate/planes/scratch.hpp"
@@ -53,3 +54,5 @@ struct Scatter {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

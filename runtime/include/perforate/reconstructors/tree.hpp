@@ -3,7 +3,8 @@
 // Halves and quarters use the searched [1 1] and [1 3] trees. Finer steps use a chain with one
 // average per bit of the numerator. The denominator chooses between the two, and they settle ties
 // differently, so 4/8 need not give what 1/2 gives.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_TREE_HPP
+#define PERFORATE_RECONSTRUCTORS_TREE_HPP
 
 #include <cstring>
 #include <utility>
@@ -200,3 +201,5 @@ struct Reconstructor<Reconstruct::tree> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

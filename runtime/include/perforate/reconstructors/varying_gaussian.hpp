@@ -1,7 +1,8 @@
 // Reconstruction by a tent whose width changes from pixel to pixel, by repeated integration
 // (Heckbert, 1986): nine reads of the samples summed twice along each axis. The sums are doubles
 // and restart in every tile, so their precision does not depend on the size of the image.
-#pragma once
+#ifndef PERFORATE_RECONSTRUCTORS_VARYING_GAUSSIAN_HPP
+#define PERFORATE_RECONSTRUCTORS_VARYING_GAUSSIAN_HPP
 
 #include "perforate/colour.hpp"
 #include "perforate/planes/normalise.hpp"
@@ -260,3 +261,5 @@ struct Reconstructor<Reconstruct::varying_gaussian> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

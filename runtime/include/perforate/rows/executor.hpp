@@ -1,5 +1,6 @@
 // Splits rows into bands for threads, without knowing the library that runs them.
-#pragma once
+#ifndef PERFORATE_ROWS_EXECUTOR_HPP
+#define PERFORATE_ROWS_EXECUTOR_HPP
 
 #include "perforate/detail/shape.hpp"
 
@@ -30,3 +31,5 @@ struct Executor {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

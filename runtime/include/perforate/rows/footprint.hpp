@@ -1,5 +1,6 @@
 // Which pixels of an image a stage reads, relative to the pixel that it computes.
-#pragma once
+#ifndef PERFORATE_ROWS_FOOTPRINT_HPP
+#define PERFORATE_ROWS_FOOTPRINT_HPP
 
 #include "perforate/rows/index_map.hpp"
 #include "perforate/rows/span.hpp"
@@ -63,3 +64,5 @@ struct Footprint {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // An index that is any function of the position, such as a wrapped or mirrored one, as a table.
-#pragma once
+#ifndef PERFORATE_ROWS_INDEX_MAP_HPP
+#define PERFORATE_ROWS_INDEX_MAP_HPP
 
 #include "perforate/each.hpp"
 #include "perforate/rows/source.hpp"
@@ -145,3 +146,5 @@ class MappedReader final : public RowReader {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Moves one row between somebody else's buffer and our planes.
-#pragma once
+#ifndef PERFORATE_ROWS_INTERLEAVING_HPP
+#define PERFORATE_ROWS_INTERLEAVING_HPP
 
 #include <utility>
 
@@ -181,3 +182,5 @@ class Interleaver {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

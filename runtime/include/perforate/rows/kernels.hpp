@@ -1,6 +1,7 @@
 // What a kernel is, and the linear one that several reconstructors share. A kernel says how to
 // weigh and mix its taps along one axis; tap `kBefore` is the sample at or before the position.
-#pragma once
+#ifndef PERFORATE_ROWS_KERNELS_HPP
+#define PERFORATE_ROWS_KERNELS_HPP
 
 #include "perforate/rows/pixel_values.hpp"
 
@@ -93,3 +94,5 @@ struct LongKernel {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Rows rearranged so that every tap of a stage is one contiguous load, at the border too.
-#pragma once
+#ifndef PERFORATE_ROWS_LAYOUT_HPP
+#define PERFORATE_ROWS_LAYOUT_HPP
 
 #include <cstddef>
 #include <utility>
@@ -209,3 +210,5 @@ template <class T>
 inline constexpr Arrange arrange = &Arranger<detail::BitsOf<T>>::run;
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

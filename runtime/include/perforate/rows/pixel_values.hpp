@@ -1,5 +1,6 @@
 // Between pixels and the real numbers in which they are mixed.
-#pragma once
+#ifndef PERFORATE_ROWS_PIXEL_VALUES_HPP
+#define PERFORATE_ROWS_PIXEL_VALUES_HPP
 
 #include <cstddef>
 #include <limits>
@@ -92,3 +93,5 @@ template <class T>
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,7 +1,8 @@
 // Grid reconstruction as a chain of row readers: along y and each further axis, while rows are
 // still short, and last along x. Stored and on-demand images come through the same chain, so their
 // values agree.
-#pragma once
+#ifndef PERFORATE_ROWS_RESAMPLE_HPP
+#define PERFORATE_ROWS_RESAMPLE_HPP
 
 #include <utility>
 
@@ -315,3 +316,5 @@ class ResampledRows final : public RowSource {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // A kernel applied to whole rows: spreading samples along x, and blending rows.
-#pragma once
+#ifndef PERFORATE_ROWS_ROW_FILTERS_HPP
+#define PERFORATE_ROWS_ROW_FILTERS_HPP
 
 #include "perforate/detail/buffer.hpp"
 #include "perforate/rows/kernels.hpp"
@@ -129,3 +130,5 @@ template <class T>
 using LinearFilter = NumberFilter<LinearKernel, T>;
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,6 +1,7 @@
 // Rows on request. A stored image, a stage not yet run and a reconstruction all look the same to
 // the stage that reads them, which is what on-demand reconstruction and fusion are made of.
-#pragma once
+#ifndef PERFORATE_ROWS_SOURCE_HPP
+#define PERFORATE_ROWS_SOURCE_HPP
 
 #include <utility>
 
@@ -148,3 +149,5 @@ inline void materialise(const RawPixels& image, const Executor& executor = {}) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // The values that an index offset can take, worked out once before a stage runs.
-#pragma once
+#ifndef PERFORATE_ROWS_SPAN_HPP
+#define PERFORATE_ROWS_SPAN_HPP
 
 #include "perforate/detail/shape.hpp"
 #include "perforate/each.hpp"
@@ -106,3 +107,5 @@ struct Span {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

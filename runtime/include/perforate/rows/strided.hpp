@@ -1,5 +1,6 @@
 // Where the pixels of somebody else's buffer lie.
-#pragma once
+#ifndef PERFORATE_ROWS_STRIDED_HPP
+#define PERFORATE_ROWS_STRIDED_HPP
 
 #include <cstddef>
 #include <cstdint>
@@ -124,3 +125,5 @@ struct Strided {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

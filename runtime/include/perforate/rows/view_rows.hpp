@@ -1,5 +1,6 @@
 // Somebody else's buffer as rows on request, and as a place to put rows.
-#pragma once
+#ifndef PERFORATE_ROWS_VIEW_ROWS_HPP
+#define PERFORATE_ROWS_VIEW_ROWS_HPP
 
 #include "perforate/rows/interleaving.hpp"
 #include "perforate/rows/source.hpp"
@@ -112,3 +113,5 @@ inline Bytes bytes_of(const RawPixels& image) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

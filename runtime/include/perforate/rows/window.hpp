@@ -1,5 +1,6 @@
 // Keeps the rows that a stage's taps reach, laid out for vector loads, and moves down with it.
-#pragma once
+#ifndef PERFORATE_ROWS_WINDOW_HPP
+#define PERFORATE_ROWS_WINDOW_HPP
 
 #include "perforate/rows/footprint.hpp"
 #include "perforate/rows/window_rows.hpp"
@@ -193,3 +194,5 @@ class WindowCache {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // What a window shows of an image: the rows around a tile. window.hpp keeps it up to date.
-#pragma once
+#ifndef PERFORATE_ROWS_WINDOW_ROWS_HPP
+#define PERFORATE_ROWS_WINDOW_ROWS_HPP
 
 #include <cstddef>
 
@@ -23,3 +24,5 @@ struct WindowRows {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

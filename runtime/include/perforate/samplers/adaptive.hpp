@@ -2,7 +2,8 @@
 //
 // Refining a coarse sample computes the square centred on it whose side is the spacing, rounded up
 // to odd. With an even spacing, neighbouring squares share a line of pixels.
-#pragma once
+#ifndef PERFORATE_SAMPLERS_ADAPTIVE_HPP
+#define PERFORATE_SAMPLERS_ADAPTIVE_HPP
 
 #include "perforate/planes/stencil.hpp"
 #include "perforate/stage/mask.hpp"
@@ -245,3 +246,5 @@ struct Sampler<Sample::adaptive> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

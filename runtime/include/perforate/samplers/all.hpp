@@ -1,5 +1,6 @@
 // Every sampler. A variant compiles only those that its plans name.
-#pragma once
+#ifndef PERFORATE_SAMPLERS_ALL_HPP
+#define PERFORATE_SAMPLERS_ALL_HPP
 
 #include "perforate/samplers/adaptive.hpp"
 #include "perforate/samplers/grid.hpp"
@@ -8,3 +9,5 @@
 #include "perforate/samplers/none.hpp"
 #include "perforate/samplers/random.hpp"
 #include "perforate/samplers/tail.hpp"
+
+#endif

@@ -1,5 +1,6 @@
 // The pixels at the multiples of a spacing are computed.
-#pragma once
+#ifndef PERFORATE_SAMPLERS_GRID_HPP
+#define PERFORATE_SAMPLERS_GRID_HPP
 
 #include "perforate/stage/mask.hpp"
 #include "perforate/stage/samples.hpp"
@@ -62,3 +63,5 @@ struct Sampler<Sample::grid> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

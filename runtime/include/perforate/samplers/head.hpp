@@ -1,5 +1,6 @@
 // Loop perforation: the first pixels are computed.
-#pragma once
+#ifndef PERFORATE_SAMPLERS_HEAD_HPP
+#define PERFORATE_SAMPLERS_HEAD_HPP
 
 #include "perforate/stage/stretch.hpp"
 
@@ -15,3 +16,5 @@ struct Sampler<Sample::head> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Importance sampling: a map of where the picture has detail, and samples in proportion to a map.
-#pragma once
+#ifndef PERFORATE_SAMPLERS_IMPORTANCE_HPP
+#define PERFORATE_SAMPLERS_IMPORTANCE_HPP
 
 #include "perforate/planes/density.hpp"
 #include "perforate/planes/dither.hpp"
@@ -136,3 +137,5 @@ struct Sampler<Sample::importance> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Every pixel is computed.
-#pragma once
+#ifndef PERFORATE_SAMPLERS_NONE_HPP
+#define PERFORATE_SAMPLERS_NONE_HPP
 
 #include "perforate/stage/worker.hpp"
 
@@ -21,3 +22,5 @@ struct Sampler<Sample::none> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

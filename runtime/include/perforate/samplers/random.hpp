@@ -1,5 +1,6 @@
 // Loop perforation: pixels are computed at random, the same ones on every run.
-#pragma once
+#ifndef PERFORATE_SAMPLERS_RANDOM_HPP
+#define PERFORATE_SAMPLERS_RANDOM_HPP
 
 #include "perforate/stage/mask.hpp"
 #include "perforate/stage/taps.hpp"
@@ -21,3 +22,5 @@ struct Sampler<Sample::random> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Loop perforation: the last pixels are computed.
-#pragma once
+#ifndef PERFORATE_SAMPLERS_TAIL_HPP
+#define PERFORATE_SAMPLERS_TAIL_HPP
 
 #include "perforate/stage/stretch.hpp"
 
@@ -15,3 +16,5 @@ struct Sampler<Sample::tail> {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // The old pixels of a stage that may give up midway.
-#pragma once
+#ifndef PERFORATE_STAGE_BACKUP_HPP
+#define PERFORATE_STAGE_BACKUP_HPP
 
 #include "perforate/stage/job.hpp"
 
@@ -61,3 +62,5 @@ class Backup {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

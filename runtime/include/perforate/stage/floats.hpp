@@ -1,5 +1,6 @@
 // Any image as float planes, for the samplers and reconstructors that know no other type.
-#pragma once
+#ifndef PERFORATE_STAGE_FLOATS_HPP
+#define PERFORATE_STAGE_FLOATS_HPP
 
 #include "perforate/detail/plane.hpp"
 #include "perforate/stage/worker.hpp"
@@ -84,3 +85,5 @@ class AsFloats {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

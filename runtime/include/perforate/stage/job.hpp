@@ -1,5 +1,6 @@
 // A stage with its images and its body.
-#pragma once
+#ifndef PERFORATE_STAGE_JOB_HPP
+#define PERFORATE_STAGE_JOB_HPP
 
 #include "perforate/rows/footprint.hpp"
 #include "perforate/rows/view_rows.hpp"
@@ -133,3 +134,5 @@ inline void defer(RawPixels& image, Owned<RowSource> source) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Samples at any positions: computing those of a mask, and filling in the rest.
-#pragma once
+#ifndef PERFORATE_STAGE_MASK_HPP
+#define PERFORATE_STAGE_MASK_HPP
 
 #include <cstdint>
 
@@ -161,3 +162,5 @@ inline void run_masked(Job& job, const SampleMask& mask, Fill fill,
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

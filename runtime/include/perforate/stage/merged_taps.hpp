@@ -2,7 +2,8 @@
 //
 // The two sums differ where samples are infinite or huge. A thread that meets such a row goes back
 // to the taps as they were given; see Worker.
-#pragma once
+#ifndef PERFORATE_STAGE_MERGED_TAPS_HPP
+#define PERFORATE_STAGE_MERGED_TAPS_HPP
 
 #include "perforate/detail/owners.hpp"
 #include "perforate/detail/shape.hpp"
@@ -75,3 +76,5 @@ class MergedTaps {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,6 +1,7 @@
 // From a plan to its sampler and reconstructor. A variant names the features that it needs, and
 // compiles no others.
-#pragma once
+#ifndef PERFORATE_STAGE_METHODS_HPP
+#define PERFORATE_STAGE_METHODS_HPP
 
 #include "perforate/reconstructors/all.hpp"
 
@@ -79,3 +80,5 @@ bool uses_hints(const Plan& plan) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,6 +1,7 @@
 // Stages that report to an Observer. Only the searchable variant includes this; while nobody
 // watches, it pays one test of a pointer for each stage and row.
-#pragma once
+#ifndef PERFORATE_STAGE_OBSERVED_HPP
+#define PERFORATE_STAGE_OBSERVED_HPP
 
 #include "perforate/stage/observer.hpp"
 #include "perforate/stage/stage.hpp"
@@ -203,3 +204,5 @@ ObservedRange<Taps<Axes>> observed(int loop, const StageLoop<Axes>& stage, const
 }  // namespace perforate::engine::inline PERFORATE_ISA
 
 PERFORATE_END_VARIANT
+
+#endif

@@ -1,5 +1,6 @@
 // What a stage leaves in variables that are declared above it.
-#pragma once
+#ifndef PERFORATE_STAGE_OUTER_VARIABLES_HPP
+#define PERFORATE_STAGE_OUTER_VARIABLES_HPP
 
 #include "perforate/detail/owners.hpp"
 #include "perforate/vectors/vectors.hpp"
@@ -55,3 +56,5 @@ class Terms {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Runs stages on oneTBB. The one header of the runtime that needs a library: link with -ltbb.
-#pragma once
+#ifndef PERFORATE_STAGE_PARALLEL_HPP
+#define PERFORATE_STAGE_PARALLEL_HPP
 
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
@@ -25,3 +26,5 @@ Executor threads() {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

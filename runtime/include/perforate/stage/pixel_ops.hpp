@@ -1,5 +1,6 @@
 // Everything that a stage does differently by pixel type, as a table of functions.
-#pragma once
+#ifndef PERFORATE_STAGE_PIXEL_OPS_HPP
+#define PERFORATE_STAGE_PIXEL_OPS_HPP
 
 #include "perforate/image.hpp"
 #include "perforate/rows/resample.hpp"
@@ -89,3 +90,5 @@ struct PixelOps {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Reconstructs an on-demand image at single positions, for reads that no window can follow.
-#pragma once
+#ifndef PERFORATE_STAGE_POINT_READER_HPP
+#define PERFORATE_STAGE_POINT_READER_HPP
 
 #include "perforate/reconstructors/all.hpp"
 #include "perforate/rows/source.hpp"
@@ -90,3 +91,5 @@ class PointReader {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

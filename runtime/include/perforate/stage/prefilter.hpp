@@ -1,5 +1,6 @@
 // An image without the frequencies that every second tap would alias.
-#pragma once
+#ifndef PERFORATE_STAGE_PREFILTER_HPP
+#define PERFORATE_STAGE_PREFILTER_HPP
 
 #include "perforate/downsample.hpp"
 #include "perforate/rows/pixel_values.hpp"
@@ -50,3 +51,5 @@ void prefilter(const Image<T>& in, Image<T>& out) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

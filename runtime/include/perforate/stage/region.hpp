@@ -1,5 +1,6 @@
 // The images that plain loops turn out to work on, as their variants describe them.
-#pragma once
+#ifndef PERFORATE_STAGE_REGION_HPP
+#define PERFORATE_STAGE_REGION_HPP
 
 #include "perforate/rows/view_rows.hpp"
 #include "perforate/view.hpp"
@@ -220,3 +221,5 @@ inline int row_length(int count) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Where a perforated stage builds its images, and how they then reach the user's.
-#pragma once
+#ifndef PERFORATE_STAGE_RESULTS_HPP
+#define PERFORATE_STAGE_RESULTS_HPP
 
 #include "perforate/stage/floats.hpp"
 
@@ -82,3 +83,5 @@ inline void copy_skipped_channels(const Job& job) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Runs a body over the strips of a stage. Each function is false if the loop as written must run.
-#pragma once
+#ifndef PERFORATE_STAGE_RUN_HPP
+#define PERFORATE_STAGE_RUN_HPP
 
 #include "perforate/rows/span.hpp"
 #include "perforate/stage/strip.hpp"
@@ -84,3 +85,5 @@ bool run_either(Runner& stage, const Body& body, Region interior = {}) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Samples on a grid: computing them, and reconstructing the images from them.
-#pragma once
+#ifndef PERFORATE_STAGE_SAMPLES_HPP
+#define PERFORATE_STAGE_SAMPLES_HPP
 
 #include "perforate/stage/results.hpp"
 
@@ -74,3 +75,5 @@ void reconstruct_with_guide(const Job& job, const Samples& samples, const Coordi
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

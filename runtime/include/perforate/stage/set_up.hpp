@@ -1,5 +1,6 @@
 // What a variant works out once for each call of a stage, ahead of its body.
-#pragma once
+#ifndef PERFORATE_STAGE_SET_UP_HPP
+#define PERFORATE_STAGE_SET_UP_HPP
 
 #include "perforate/detail/owners.hpp"
 #include "perforate/stage/region.hpp"
@@ -124,3 +125,5 @@ auto table_of(const Function& function) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

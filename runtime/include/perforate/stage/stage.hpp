@@ -1,6 +1,7 @@
 // A stage, as a variant spells it: name the images, then run the body or fall back to the
 // loop as written.
-#pragma once
+#ifndef PERFORATE_STAGE_STAGE_HPP
+#define PERFORATE_STAGE_STAGE_HPP
 
 #include <utility>
 
@@ -348,3 +349,5 @@ class Stage {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Reads of an image in memory, at any place in each lane.
-#pragma once
+#ifndef PERFORATE_STAGE_STORED_HPP
+#define PERFORATE_STAGE_STORED_HPP
 
 #include "perforate/detail/pixels.hpp"
 #include "perforate/vectors/vectors.hpp"
@@ -120,3 +121,5 @@ class Stored {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

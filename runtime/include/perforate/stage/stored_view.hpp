@@ -1,5 +1,6 @@
 // Reads of a view, at any place in each lane, straight from its owner's memory.
-#pragma once
+#ifndef PERFORATE_STAGE_STORED_VIEW_HPP
+#define PERFORATE_STAGE_STORED_VIEW_HPP
 
 #include "perforate/rows/view_rows.hpp"
 #include "perforate/stage/stored.hpp"
@@ -109,3 +110,5 @@ class StoredView {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,6 +1,7 @@
 // Computing one stretch of a stage's pixels, in the order of the loop as written. That keeps whole
 // rows, and so the speed of the regular body.
-#pragma once
+#ifndef PERFORATE_STAGE_STRETCH_HPP
+#define PERFORATE_STAGE_STRETCH_HPP
 
 #include "perforate/stage/mask.hpp"
 #include "perforate/stage/taps.hpp"
@@ -37,3 +38,5 @@ inline void run_stretch(Job& job, Range kept, Fill fill) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // What the body of a stage computes on: N pixels of one row, as vectors.
-#pragma once
+#ifndef PERFORATE_STAGE_STRIP_HPP
+#define PERFORATE_STAGE_STRIP_HPP
 
 #include "perforate/stage/stored_view.hpp"
 #include "perforate/stage/tile.hpp"
@@ -163,3 +164,5 @@ class Strip {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

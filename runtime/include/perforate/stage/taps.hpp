@@ -1,5 +1,6 @@
 // Perforated loops that run in order: kernel loops and scatter stages.
-#pragma once
+#ifndef PERFORATE_STAGE_TAPS_HPP
+#define PERFORATE_STAGE_TAPS_HPP
 
 #include <cstdint>
 
@@ -138,3 +139,5 @@ constexpr float rescaling(double all_weight, double kept_weight, const Plan& pla
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

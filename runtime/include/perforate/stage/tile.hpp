@@ -1,5 +1,6 @@
 // What the body of a stage is given: a few rows of samples, windows to read and targets to write.
-#pragma once
+#ifndef PERFORATE_STAGE_TILE_HPP
+#define PERFORATE_STAGE_TILE_HPP
 
 #include "perforate/each.hpp"
 #include "perforate/rows/window_rows.hpp"
@@ -52,3 +53,5 @@ struct Tile {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

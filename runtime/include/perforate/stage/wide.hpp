@@ -1,7 +1,8 @@
 // Pixels that floats cannot hold, for reconstructors that know no other type. The image first gets
 // a rough reconstruction in its own type, exact at the samples. Floats then measure each channel
 // from one of its own values, and only what the reconstructor changes in them is carried back.
-#pragma once
+#ifndef PERFORATE_STAGE_WIDE_HPP
+#define PERFORATE_STAGE_WIDE_HPP
 
 #include "perforate/planes/nearest.hpp"
 #include "perforate/rows/pixel_values.hpp"
@@ -92,3 +93,5 @@ void copy_nearest(const RawPixels& image, int slice, int channels, planes::Mask 
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

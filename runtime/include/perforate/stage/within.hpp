@@ -1,7 +1,8 @@
 // A stage over a rectangle, or one that writes a view. Its job's domain is the rectangle, so
 // samplers and reconstructors see nothing else; the pixels that they make are then pasted into the
 // images.
-#pragma once
+#ifndef PERFORATE_STAGE_WITHIN_HPP
+#define PERFORATE_STAGE_WITHIN_HPP
 
 #include "perforate/stage/worker.hpp"
 
@@ -156,3 +157,5 @@ class Rectangle {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

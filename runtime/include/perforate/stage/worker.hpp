@@ -1,5 +1,6 @@
 // Runs the tiles of a job on one thread, at once or as their rows are asked for.
-#pragma once
+#ifndef PERFORATE_STAGE_WORKER_HPP
+#define PERFORATE_STAGE_WORKER_HPP
 
 #include "perforate/rows/window.hpp"
 #include "perforate/stage/job.hpp"
@@ -227,3 +228,5 @@ class ComputedRows final : public RowSource {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

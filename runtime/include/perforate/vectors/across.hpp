@@ -1,5 +1,6 @@
 // Across the lanes of one vector: reductions, and loops over lanes or over their values.
-#pragma once
+#ifndef PERFORATE_VECTORS_ACROSS_HPP
+#define PERFORATE_VECTORS_ACROSS_HPP
 
 #include "perforate/vectors/mask.hpp"
 
@@ -115,3 +116,5 @@ PERFORATE_INLINE DistinctValues<N> values_of(const Vec<int, N>& v,
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

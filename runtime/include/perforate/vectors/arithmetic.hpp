@@ -1,6 +1,7 @@
 // Operators on vectors. Idle lanes hold garbage, so none may trap: integers wrap, and a shift by
 // too much gives any value. Results keep their type.
-#pragma once
+#ifndef PERFORATE_VECTORS_ARITHMETIC_HPP
+#define PERFORATE_VECTORS_ARITHMETIC_HPP
 
 #include "perforate/vectors/vec.hpp"
 
@@ -199,3 +200,5 @@ PERFORATE_INLINE Vec<T, N> operator--(Vec<T, N>& a, int) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // A pixel's local array or std::vector, for every lane: an array of vectors.
-#pragma once
+#ifndef PERFORATE_VECTORS_ARRAYS_HPP
+#define PERFORATE_VECTORS_ARRAYS_HPP
 
 #include "perforate/detail/buffer.hpp"
 #include "perforate/vectors/gather.hpp"
@@ -48,3 +49,5 @@ class Column {
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

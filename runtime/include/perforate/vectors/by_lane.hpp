@@ -1,6 +1,7 @@
 // Scalar code in a vector body: a function of (lane, arguments...) is called for one lane at a
 // time.
-#pragma once
+#ifndef PERFORATE_VECTORS_BY_LANE_HPP
+#define PERFORATE_VECTORS_BY_LANE_HPP
 
 #include "perforate/vectors/across.hpp"
 
@@ -91,3 +92,5 @@ PERFORATE_INLINE Vec<T, N> in_every_lane(const Vec<bool, N>&, const Function& fu
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -2,7 +2,8 @@
 //
 // Clang converts well by itself. g++ 12 goes lane by lane unless the lanes keep their size, so each
 // conversion is broken into steps that have an instruction.
-#pragma once
+#ifndef PERFORATE_VECTORS_CONVERT_HPP
+#define PERFORATE_VECTORS_CONVERT_HPP
 
 #include "perforate/vectors/arithmetic.hpp"
 
@@ -163,3 +164,5 @@ PERFORATE_INLINE constexpr U to(T value) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

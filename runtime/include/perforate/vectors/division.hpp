@@ -1,5 +1,6 @@
 // Exact integer quotients and remainders. Dividing by zero, or overflowing, gives any value.
-#pragma once
+#ifndef PERFORATE_VECTORS_DIVISION_HPP
+#define PERFORATE_VECTORS_DIVISION_HPP
 
 #include "perforate/vectors/convert.hpp"
 #include "perforate/vectors/product.hpp"
@@ -85,3 +86,5 @@ PERFORATE_INLINE Vec<T, N> operator%(simd::Like<T> a, const Vec<T, N>& b) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

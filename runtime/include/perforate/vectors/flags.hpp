@@ -1,6 +1,7 @@
 // Flags<Bytes, N>: a truth value for each of N lanes of that size, as the processor compares and
 // blends them. AVX-512 has a bit for each; elsewhere each is an integer, 0 or -1.
-#pragma once
+#ifndef PERFORATE_VECTORS_FLAGS_HPP
+#define PERFORATE_VECTORS_FLAGS_HPP
 
 #include "perforate/vectors/convert.hpp"
 
@@ -272,3 +273,5 @@ PERFORATE_INLINE bool any_flag(const F& flags) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::simd
+
+#endif

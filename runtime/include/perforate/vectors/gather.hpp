@@ -1,5 +1,6 @@
 // Reading a different address in each lane.
-#pragma once
+#ifndef PERFORATE_VECTORS_GATHER_HPP
+#define PERFORATE_VECTORS_GATHER_HPP
 
 #include "perforate/vectors/mask.hpp"
 
@@ -114,3 +115,5 @@ PERFORATE_INLINE Vec<T, N> gather_bytes(const T* base, const Vec<int, N>& byte_o
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // Gathers from so small a range that loading all of it and permuting is faster.
-#pragma once
+#ifndef PERFORATE_VECTORS_LOOK_UP_HPP
+#define PERFORATE_VECTORS_LOOK_UP_HPP
 
 #include "perforate/vectors/gather.hpp"
 
@@ -123,3 +124,5 @@ PERFORATE_INLINE Vec<T, N> look_up(const T* table, const Vec<int, N>& index,
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

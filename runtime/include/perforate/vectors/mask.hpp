@@ -1,5 +1,6 @@
 // Vec<bool, N>: which lanes a comparison holds for, or a statement applies to.
-#pragma once
+#ifndef PERFORATE_VECTORS_MASK_HPP
+#define PERFORATE_VECTORS_MASK_HPP
 
 #include "perforate/vectors/flags.hpp"
 
@@ -206,3 +207,5 @@ PERFORATE_INLINE Masked<T, N> where(const simd::Like<Vec<bool, N>>& mask, Vec<T,
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // One register's worth of lanes, in the compilers' vector extensions.
-#pragma once
+#ifndef PERFORATE_VECTORS_NATIVE_HPP
+#define PERFORATE_VECTORS_NATIVE_HPP
 
 #include <cstdint>
 #include <type_traits>
@@ -128,3 +129,5 @@ PERFORATE_INLINE Raw<T, Bytes / sizeof(T)> view(V v) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::simd
+
+#endif

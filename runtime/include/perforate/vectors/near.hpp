@@ -1,6 +1,7 @@
 // Gathers of pixels. Neighbouring lanes mostly read close to each other, so that a few loads and a
 // permute do. Narrow integers come as ints, as C++ would promote them.
-#pragma once
+#ifndef PERFORATE_VECTORS_NEAR_HPP
+#define PERFORATE_VECTORS_NEAR_HPP
 
 #include "perforate/vectors/look_up.hpp"
 
@@ -116,3 +117,5 @@ PERFORATE_INLINE Vec<Promoted<T>, N> gather_in_image(const T* image, int readabl
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

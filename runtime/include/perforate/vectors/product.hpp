@@ -2,7 +2,8 @@
 //
 // g++ fuses after inlining, and treats vectors and scalars nearly alike. Clang fuses only within
 // one source expression, so there a product remembers its factors, and + and - spell it out again.
-#pragma once
+#ifndef PERFORATE_VECTORS_PRODUCT_HPP
+#define PERFORATE_VECTORS_PRODUCT_HPP
 
 #include "perforate/vectors/arithmetic.hpp"
 
@@ -129,3 +130,5 @@ PERFORATE_INLINE constexpr T rounded(T value) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // std::sort and std::nth_element in every lane at once, by networks of minima and maxima.
-#pragma once
+#ifndef PERFORATE_VECTORS_SORTING_HPP
+#define PERFORATE_VECTORS_SORTING_HPP
 
 #include "perforate/detail/owners.hpp"
 #include "perforate/vectors/across.hpp"
@@ -210,3 +211,5 @@ void nth_element(Vec<T, N>* values, const simd::Like<Vec<int, N>>& /*nth*/,
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

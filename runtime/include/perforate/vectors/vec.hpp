@@ -1,5 +1,6 @@
 // Vec<T, N>: N values of T, one for each pixel of a strip, held in as many registers as they need.
-#pragma once
+#ifndef PERFORATE_VECTORS_VEC_HPP
+#define PERFORATE_VECTORS_VEC_HPP
 
 #include "perforate/vectors/native.hpp"
 
@@ -145,3 +146,5 @@ PERFORATE_INLINE U bits_as(T value) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA
+
+#endif

@@ -1,5 +1,6 @@
 // The values that variants compute on: one lane for each pixel of a strip.
-#pragma once
+#ifndef PERFORATE_VECTORS_VECTORS_HPP
+#define PERFORATE_VECTORS_VECTORS_HPP
 
 #include "perforate/vectors/across.hpp"
 #include "perforate/vectors/arrays.hpp"
@@ -9,3 +10,5 @@
 #include "perforate/vectors/math.hpp"
 #include "perforate/vectors/near.hpp"
 #include "perforate/vectors/sorting.hpp"
+
+#endif

@@ -4,7 +4,8 @@
 //
 // The scalar forms that 0.2.0 had never call the library, so that loops around them vectorise:
 // their denormal results may be off in the last bit, and angles lose accuracy beyond 1e6.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_ACCURATE_HPP
+#define PERFORATE_VECTORS_MATH_ACCURATE_HPP
 
 #include "perforate/vectors/math/angles.hpp"
 #include "perforate/vectors/math/logarithms.hpp"
@@ -57,3 +58,5 @@ PERFORATE_OF_SCALARS(hypot, parts::hypot)
 PERFORATE_OF_SCALARS(atan2, parts::atan2)
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math
+
+#endif

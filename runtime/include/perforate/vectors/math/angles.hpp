@@ -1,5 +1,6 @@
 // Trigonometry. Coefficients are Chebyshev or minimax fits over the stated intervals.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_ANGLES_HPP
+#define PERFORATE_VECTORS_MATH_ANGLES_HPP
 
 #include "perforate/vectors/math/basic.hpp"
 
@@ -135,3 +136,5 @@ PERFORATE_INLINE V acos(const V& x) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math::parts
+
+#endif

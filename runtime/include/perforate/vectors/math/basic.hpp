@@ -1,5 +1,6 @@
 // The functions whose results IEEE 754 fixes, and that are therefore always the library's.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_BASIC_HPP
+#define PERFORATE_VECTORS_MATH_BASIC_HPP
 
 #include "perforate/vectors/math/library.hpp"
 #include "perforate/vectors/math/parts.hpp"
@@ -202,3 +203,5 @@ PERFORATE_INLINE Vec<bool, N> signbit(const Vec<T, N>& x) {
 }  // namespace basic
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math
+
+#endif

@@ -3,7 +3,8 @@
 //
 // Since 2.28, glibc computes some functions of floats in doubles, with a known error, and rounds
 // once. Where all that lies within that error of the truth rounds alike, no call is needed.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_EXACT_HPP
+#define PERFORATE_VECTORS_MATH_EXACT_HPP
 
 #include "perforate/vectors/math/angles.hpp"
 #include "perforate/vectors/math/logarithms.hpp"
@@ -160,3 +161,5 @@ using library::tanh;
 }  // namespace exact
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math
+
+#endif

@@ -1,5 +1,6 @@
 // Exponentials and what is made of them. Coefficients are minimax fits over the stated intervals.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_EXPONENTIALS_HPP
+#define PERFORATE_VECTORS_MATH_EXPONENTIALS_HPP
 
 #include "perforate/vectors/math/basic.hpp"
 
@@ -167,3 +168,5 @@ PERFORATE_INLINE V cosh(const V& x) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math::parts
+
+#endif

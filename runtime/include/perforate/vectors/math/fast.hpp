@@ -1,6 +1,7 @@
 // math::fast::f: floats to about 1e-4, relative or absolute, for a schedule that asks for it.
 // Nothing is promised of infinities and NaN, and nothing calls the library. Doubles stay accurate.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_FAST_HPP
+#define PERFORATE_VECTORS_MATH_FAST_HPP
 
 #include "perforate/vectors/math/accurate.hpp"
 
@@ -246,3 +247,5 @@ PERFORATE_SCALAR_EXPONENT
 }  // namespace fast
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math
+
+#endif

@@ -1,5 +1,6 @@
 // The C library, without <cmath>, and for some lanes of a vector.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_LIBRARY_HPP
+#define PERFORATE_VECTORS_MATH_LIBRARY_HPP
 
 #include "perforate/vectors/across.hpp"
 
@@ -84,3 +85,5 @@ PERFORATE_INLINE T settle(T estimate, bool, simd::Like<T (*)(T, T)>, T, T) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math::library
+
+#endif

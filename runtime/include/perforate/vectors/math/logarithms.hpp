@@ -1,5 +1,6 @@
 // Logarithms, powers and roots.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_LOGARITHMS_HPP
+#define PERFORATE_VECTORS_MATH_LOGARITHMS_HPP
 
 #include "perforate/vectors/math/exponentials.hpp"
 
@@ -220,3 +221,5 @@ PERFORATE_INLINE V hypot(const V& x, const V& y) {
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math::parts
+
+#endif

@@ -1,6 +1,7 @@
 // What the maths is built from. V is a float or a double, or a register of them: one text serves
 // both, and for scalars it has no branches, so that compilers vectorise a loop around it.
-#pragma once
+#ifndef PERFORATE_VECTORS_MATH_PARTS_HPP
+#define PERFORATE_VECTORS_MATH_PARTS_HPP
 
 #include "perforate/vectors/mask.hpp"
 #include "perforate/vectors/product.hpp"
@@ -228,3 +229,5 @@ PERFORATE_INLINE V nearest_whole(const V& x) {
   }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA::math::parts
+
+#endif
