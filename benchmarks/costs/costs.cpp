@@ -42,13 +42,15 @@ Scratch<float> make_picture(int width, int height) {
   return picture;
 }
 
-Scratch<float> grid_of(Plane<const float> picture, int spacing) {
-  Scratch<float> grid(ceil_div(picture.width, spacing), ceil_div(picture.height, spacing), 3);
+Scratch<float> grid_of(Plane<const float> picture, int spacing, bool to_the_edges = false) {
+  const GridAxis across{picture.width, spacing, to_the_edges};
+  const GridAxis down{picture.height, spacing, to_the_edges};
+  Scratch<float> grid(across.count(), down.count(), 3);
   grid.clear();
   for (int y = 0; y < grid.height; ++y)
     for (int c = 0; c < 3; ++c)
       for (int x = 0; x < grid.width; ++x)
-        grid.row(y, c)[x] = picture.row(y * spacing, c)[x * spacing];
+        grid.row(y, c)[x] = picture.row(down.position(y), c)[across.position(x)];
   return grid;
 }
 
@@ -97,8 +99,9 @@ std::vector<Cost> irregular_costs(int width, int height, int repeats) {
       planes::refine_by(priority, plan, mask);
     });
     time_fill("tent after adaptive" + suffix, plan, Reconstruct::multilinear);
+    const Scratch<float> to_the_edges = grid_of(picture, spacing, true);
     time("guided" + suffix,
-         [&] { planes::guided_upsample(grid, spacing, spacing, picture, image); });
+         [&] { planes::guided_upsample(to_the_edges, spacing, spacing, picture, image); });
     time("guided priorities" + suffix,
          [&] { planes::guided_residual(grid, spacing, spacing, picture, priority); });
   }
@@ -124,7 +127,7 @@ std::vector<Cost> irregular_costs(int width, int height, int repeats) {
 template <class T>
 Owned<RowSource> reconstruction(const Shape& full, int spacing, Reconstruct method) {
   const Coordinates spacings{{spacing, spacing}};
-  const Shape shape = sample_shape(full, spacings, sizeof(T));
+  const Shape shape = sample_shape(full, {spacings, method}, sizeof(T));
   perforate::Image<T> samples(shape.width(), shape.height(), shape.channels);
   std::minstd_rand random(1);
   std::uniform_real_distribution<float> level(0, perforate::full_scale<T>());

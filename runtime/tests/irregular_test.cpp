@@ -313,15 +313,14 @@ TEST(Fill, WithoutSamplesGivesZero) {
 
 // What the fit at sample (i, j) predicts where the guide is `at`.
 template <class Guide>
-double predicted(const Picture& samples, Size step, Guide guide, int i, int j, int c, double at) {
+double predicted(const Picture& samples, Guide guide, int i, int j, int c, double at) {
   double g[9];
   double mean = 0;
   double variance = 1e-4;
   double covariance = 0;
   const auto column = [&](int n) { return std::clamp(i + n % 3 - 1, 0, samples.width() - 1); };
   const auto row = [&](int n) { return std::clamp(j + n / 3 - 1, 0, samples.height() - 1); };
-  for (int n = 0; n < 9; ++n)
-    mean += (g[n] = guide(column(n) * step.width, row(n) * step.height)) / 9;
+  for (int n = 0; n < 9; ++n) mean += (g[n] = guide(column(n), row(n))) / 9;
   for (int n = 0; n < 9; ++n) {
     variance += (g[n] - mean) * (g[n] - mean) / 9;
     covariance += (g[n] - mean) * samples(column(n), row(n), c) / 9;
@@ -334,7 +333,11 @@ TEST(Guided, BlendsTheFitsOfTheFourSamplesAround) {
     for (Size step : {Size{1, 2}, Size{4, 4}, Size{3, 1}, Size{21, 8}})
       for (int kind = 0; kind < 3; ++kind) {
         const Picture guide(size, kind == 1 ? 1 : 3, noise);
-        const Picture samples(compact(size, step.width, step.height), kind == 2 ? 1 : 3,
+        const auto count = [](int extent, int by) { return (extent + by - 2) / by + 1; };
+        const auto column = [&](int i) { return std::min(i * step.width, size.width - 1); };
+        const auto row = [&](int j) { return std::min(j * step.height, size.height - 1); };
+        const Picture samples({count(size.width, step.width), count(size.height, step.height)},
+                              kind == 2 ? 1 : 3,
                               [](int x, int y, int c) { return noise(x, y, c + 3); });
         const Picture out(size, samples.channels());
         guided_upsample(samples.plane(), step.width, step.height, guide.plane(), out.plane());
@@ -345,17 +348,18 @@ TEST(Guided, BlendsTheFitsOfTheFourSamplesAround) {
             if (kind < 2) return guide(u, v, kind == 0 ? c : 0);
             return 0.299 * guide(u, v, 0) + 0.587 * guide(u, v, 1) + 0.114 * guide(u, v, 2);
           };
+          const auto at_sample = [&](int i, int j) { return lead(column(i), row(j)); };
+          const int i = x / step.width;
+          const int j = y / step.height;
+          const double right = 1.0 * (x - column(i)) / std::max(column(i + 1) - column(i), 1);
+          const double lower = 1.0 * (y - row(j)) / std::max(row(j + 1) - row(j), 1);
           double expected = 0;
           for_pixels({2, 2}, [&](int di, int dj) {
-            const int i = x / step.width + di;
-            const int j = y / step.height + dj;
-            expected += tent(std::abs(x - i * step.width), step.width) *
-                        tent(std::abs(y - j * step.height), step.height) /
-                        (step.width * step.height) *
-                        predicted(samples, step, lead, std::min(i, samples.width() - 1),
-                                  std::min(j, samples.height() - 1), c, lead(x, y));
+            expected += (di == 1 ? right : 1 - right) * (dj == 1 ? lower : 1 - lower) *
+                        predicted(samples, at_sample, std::min(i + di, samples.width() - 1),
+                                  std::min(j + dj, samples.height() - 1), c, lead(x, y));
           });
-          const bool sampled = x % step.width == 0 && y % step.height == 0;
+          const bool sampled = (right == 0 || right == 1) && (lower == 0 || lower == 1);
           wrong += std::abs(out(x, y, c) - expected) <= (sampled ? 0 : 1e-4) ? 0 : 1;
         });
         EXPECT_EQ(wrong, 0) << size.width << "x" << size.height << " step " << step.width;

@@ -160,6 +160,82 @@ TEST(Samples, KeepTheirBitsWhenReadOneByOne) {
       mixture<std::int64_t>({INT64_MAX, INT64_MAX - 77}));
 }
 
+// A frame of one pixel is what neither repeating nor extrapolating the samples would find.
+TEST(FarEdges, AreAsCloseAsTheNearOnes) {
+  const Size size{68, 36};
+  const Picture in(size, 1, [&](int x, int y, int) {
+    const int depth = std::min({x, y, size.width - 1 - x, size.height - 1 - y});
+    return depth == 0 ? 0 : 0.5F;
+  });
+  const Picture flat(size, 1, [](int, int, int) { return 0.5F; });
+  for (Plan plan : every_plan()) {
+    const bool has_grid = plan.sample == Sample::grid || plan.sample == Sample::adaptive;
+    if (!has_grid || plan.reconstruct == Reconstruct::none) continue;
+    plan.fraction = 1.0F / 16;
+    Image<bool> computed;
+    const Image<float> out = copy_of<float>(in, plan, flat, computed);
+    materialise(out.pixels());
+    const auto error = [&](int x, int y) { return std::abs(out(x, y, 0) - in(x, y, 0)); };
+    double near = 0;
+    double far = 0;
+    for (int depth = 0; depth < 8; ++depth) {
+      near += error(depth, 12) + error(32, depth);
+      far += error(size.width - 1 - depth, 12) + error(32, size.height - 1 - depth);
+    }
+    EXPECT_LE(far, near) << describe(plan);
+    EXPECT_EQ(error(size.width - 1, 12) + error(32, size.height - 1), 0) << describe(plan);
+  }
+}
+
+TEST(FarEdges, OfTreesAreTheNearestLevels) {
+  const TestPlane<std::uint16_t> in({70, 14}, 1,
+                                    [](int x, int y, int) { return 65535 * noise(x, y); });
+  Image<bool> computed;
+  const auto out =
+      copy_of<std::uint16_t>(in, {Sample::grid, {8, 8}, 1, Reconstruct::tree}, {}, computed);
+  for (int past = 1; past <= 5; ++past) {
+    EXPECT_NEAR(out(64 + past, 8, 0), std::lerp(in(64, 8, 0), in(69, 8, 0), past / 5.0), 0.5);
+    EXPECT_NEAR(out(16, 8 + past, 0), std::lerp(in(16, 8, 0), in(16, 13, 0), past / 5.0), 0.5);
+  }
+  const Rgb565 ends[] = {Rgb565::pack({0, 255, 0}), Rgb565::pack({255, 0, 0})};
+  EXPECT_EQ(TreeFilter<Rgb565>::Mixer(1, 4, 3)(ends).bits, 10 << 11 | 42 << 5);
+}
+
+TEST(MergedTaps, SumTheReconstructedImageUpToTheFarEdges) {
+  for (const Size size : {Size{3, 5}, Size{301, 43}, Size{303, 41}, Size{300, 44}})
+    for (const int step : {2, 4}) {
+      const Picture in(size, 1, noise);
+      Image<bool> computed;
+      const Image<float> coarse = copy_of<float>(
+          in, {Sample::grid, {step, 2}, 1, Reconstruct::multilinear, 0, true}, {}, computed);
+      Image<float> out(size.width, size.height, 1);
+      Stage<kEveryFeature> stage(out, {Sample::grid, {4, 4}, 1, Reconstruct::nearest});
+      const auto target = stage.writes(out, 1);
+      auto& sum = stage.merged_taps(coarse, {{1, 1}});
+      const Span reach(-5, 5, 1);
+      const auto window =
+          stage.window(coarse, reach.snapped(sum.spacing(0)), reach.snapped(sum.spacing(1)));
+      for (const auto [i, j] : each(radius(5), radius(5), "taps"))
+        sum.add(noise(i + 5, j + 5) / 60, {{i, j}});
+      computed = Image<bool>(size.width, size.height, 1);
+      ASSERT_TRUE(run_pixels(stage, [&](Pixel at) {
+        computed(at.x, at.y, 0) = true;
+        at(target, 0) = 0;
+        for (const auto& tap : sum)
+          at(target, 0) += tap.weight * at(window, tap.offset[0], tap.offset[1], 0);
+      }));
+      materialise(coarse.pixels());
+      ASSERT_TRUE(computed(size.width - 1, size.height - 1, 0));
+      for (const auto [x, y] : each(out, "check")) {
+        if (!computed(x, y, 0)) continue;
+        double expected = 0;
+        for (const auto [i, j] : each(radius(5), radius(5), "taps"))
+          expected += noise(i + 5, j + 5) / 60 * coarse.clamped(x + i, y + j, 0);
+        ASSERT_NEAR(out(x, y, 0), expected, 1e-5) << x << ", " << y << " of " << size.width;
+      }
+    }
+}
+
 TEST(MergedTaps, GiveWayWhereSamplesAreInfinite) {
   const Picture in(kPicture, 1, [](int x, int y, int) {
     return x == 7 && y == 8 ? INFINITY : x == 7 && y == 12 ? -INFINITY : noise(x, y);

@@ -41,7 +41,7 @@ auto per_pixel(Body body) {
   return [body](const engine::Tile& tile) {
     const int quantum = tile.scattered ? engine::kScatteredQuantum : detail::kRowQuantum;
     for (int row = 0; row < tile.rows; ++row)
-      for (int n = 0; n < detail::round_up(tile.samples, quantum); ++n)
+      for (int n = tile.first_sample; n < detail::round_up(tile.lanes_used(), quantum); ++n)
         body(Pixel{tile, row, n, tile.xs[n], tile.origin[1] + row * tile.row_step});
   };
 }

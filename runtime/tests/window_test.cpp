@@ -9,7 +9,10 @@ namespace {
 using namespace engine;
 using Index = std::function<int(int position, int extent)>;
 
-constexpr Features kGrid = feature(Sample::grid) | feature(Reconstruct::none);
+constexpr Features kGrid =
+    feature(Sample::grid) | feature(Reconstruct::none) | feature(Reconstruct::nearest);
+
+constexpr Plan kToTheEdges{Sample::grid, {3, 2}, 1, Reconstruct::nearest};
 
 const std::pair<const char*, Index> kIndices[] = {
     {"clamp", [](int at, int) { return at; }},
@@ -40,7 +43,7 @@ int wrong_taps(const Image<T>& in, const Index& index, Reach across, Reach down,
   const auto window = stage.window(in, mapped(across, column), mapped(down, row));
   int wrong = 0;
   const bool ran = run_pixels(stage, [&](Pixel at) {
-    if (at.n >= at.tile.samples) return;
+    if (at.n >= at.tile.samples && at.n != at.tile.edge_lane) return;
     for (int j = down.offset.low; j <= down.offset.high; j += down.offset.stride())
       for (int i = across.offset.low; i <= across.offset.high; i += across.offset.stride())
         wrong += at(window, i, j, 1) !=
@@ -51,8 +54,11 @@ int wrong_taps(const Image<T>& in, const Index& index, Reach across, Reach down,
 
 template <class T>
 void check_every_map() {
-  const Plan plans[] = {
-      {}, {Sample::grid, {3, 2}}, {Sample::grid, {7, 5}}, {Sample::random, {}, 0.2F}};
+  const Plan plans[] = {{},
+                        {Sample::grid, {4, 2}},
+                        kToTheEdges,
+                        {Sample::grid, {7, 5}, 1, Reconstruct::nearest},
+                        {Sample::random, {}, 0.2F}};
   for (const Size size : {Size{1, 1}, Size{3, 5}, Size{131, 29}})
     for (const auto& [name, index] : kIndices)
       for (const Plan& plan : plans) {
@@ -105,7 +111,7 @@ TEST(MappedWindow, NeverAsksAboutAnEmptyImage) {
 
 TEST(Window, ReachesFarBeyondTheImage) {
   const Picture in = noisy<float>({32, 32});
-  for (const Plan& plan : {Plan{}, Plan{Sample::grid, {3, 2}}}) {
+  for (const Plan& plan : {Plan{}, kToTheEdges}) {
     const Index& clamp = kIndices[0].second;
     EXPECT_EQ(wrong_taps(in, clamp, {Span(-999, 999, 37)}, {Span(0)}, plan), 0);
     EXPECT_EQ(wrong_taps(in, clamp, {Span(0)}, {Span(-999, 999, 9)}, plan), 0);

@@ -1,4 +1,4 @@
-// Runs a release's frozen variants. With a file of results it compares; without, it prints them.
+// Runs a release's frozen variants. With files of results it compares; without, it prints them.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -82,12 +82,10 @@ Results run_all() {
   return results;
 }
 
-Results read_results(const char* path) {
-  Results results;
+void read_results(const char* path, Results& results) {
   std::ifstream file(path);
   for (std::string name; file >> name;)
     for (double& value : results[name]) file >> value;
-  return results;
 }
 
 int count_differences(const Results& got, const Results& recorded) {
@@ -118,7 +116,8 @@ int main(int argc, char** argv) {
     }
     return EXIT_SUCCESS;
   }
-  const Results recorded = read_results(argv[1]);
+  Results recorded;
+  for (int file = 1; file < argc; ++file) read_results(argv[file], recorded);
   if (recorded.size() != got.size()) {
     std::printf("%s has %zu results, not %zu\n", argv[1], recorded.size(), got.size());
     return EXIT_FAILURE;

@@ -4,10 +4,11 @@
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 release=$here/$1
+corrected=$here/corrected-$1.txt
 shift
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 "$@" -std=c++20 -Wall -Wextra -Werror -I "$here/../../runtime/include" \
   "$here/replay.cpp" "$release"/variants/*.cpp -ltbb -o "$work/replay"
-"$work/replay" "$release/results.txt"
+"$work/replay" "$release/results.txt" "$corrected"

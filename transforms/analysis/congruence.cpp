@@ -30,8 +30,9 @@ class CongruenceProver::Model {
   Model(const Stage& stage, const Schedule& schedule, int loop)
       : stage_(stage), schedule_(schedule), loop_(loop), facts_(context_) {}
 
-  std::optional<int> remainder(const Node& index, int modulus, const Scene& scene) {
+  std::optional<int> remainder(const Node& index, int modulus, const Scene& scene, bool on_grid) {
     scene_ = &scene;
+    on_grid_ = on_grid;
     atoms_.clear();
     facts_.resize(0);
     const z3::expr left = z3::mod(integer(index), modulus);
@@ -116,7 +117,7 @@ class CongruenceProver::Model {
     if (node.op == Op::variable && axis != stage_.coordinates.end()) {
       facts_.push_back(value >= 0);
       // A rectangle's grid starts at its corner.
-      if (stage_.within.empty())
+      if (on_grid_ && stage_.within.empty())
         value = value * schedule_[loop_].step(static_cast<int>(axis - stage_.coordinates.begin()));
     } else if (const Counter* counter =
                    node.op == Op::variable ? scene_->counter(node.ref) : nullptr) {
@@ -148,6 +149,7 @@ class CongruenceProver::Model {
   z3::expr_vector facts_;
   std::vector<std::pair<Node, z3::expr>> atoms_;
   int unknowns_ = 0;
+  bool on_grid_ = true;
 };
 
 CongruenceProver::CongruenceProver(const Stage& stage, const Schedule& schedule, int loop)
@@ -156,7 +158,12 @@ CongruenceProver::CongruenceProver(const Stage& stage, const Schedule& schedule,
 CongruenceProver::~CongruenceProver() = default;
 
 std::optional<int> CongruenceProver::remainder(const Node& index, int modulus, const Scene& scene) {
-  return model_->remainder(index, modulus, scene);
+  return model_->remainder(index, modulus, scene, true);
+}
+
+std::optional<int> CongruenceProver::remainder_anywhere(const Node& index, int modulus,
+                                                        const Scene& scene) {
+  return model_->remainder(index, modulus, scene, false);
 }
 
 }  // namespace perforate::transforms

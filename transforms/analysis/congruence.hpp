@@ -18,6 +18,9 @@ class CongruenceProver {
   // on.
   std::optional<int> remainder(const Node& index, int modulus, const Scene& scene);
 
+  // The same for all pixels: `remainder` leaves out a grid's samples at the far edges.
+  std::optional<int> remainder_anywhere(const Node& index, int modulus, const Scene& scene);
+
  private:
   class Model;
   std::unique_ptr<Model> model_;

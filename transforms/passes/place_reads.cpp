@@ -103,7 +103,7 @@ class Placer {
       explain(read, phases, *plan);
     }
     work_.found.traffic.reads.push_back({read.ref, written.location});
-    if (!axes.empty()) return through_window(read, source, axes, phases);
+    if (!axes.empty()) return through_window(read, source, axes, phases, scene);
     return phases.empty() ? from_storage(read, written, source) : from_samples(read, phases, *plan);
   }
 
@@ -151,7 +151,7 @@ class Placer {
   }
 
   Replacer through_window(const Node& read, const Node& source, const std::vector<AxisIndex>& axes,
-                          const std::vector<int>& phases) {
+                          const std::vector<int>& phases, const Scene& scene) {
     auto window = std::ranges::find_if(
         windows_, [&](const Window& known) { return known.serves(source, axes); });
     if (window == windows_.end()) {
@@ -169,9 +169,11 @@ class Placer {
       Node span = index.span;
       const int step = phases.empty() ? 1 : work_.on_demand_plan(read.ref)->step(axis);
       if (step > 1 && phases[axis] >= 0 && index.divisor == 1 &&
-          index.scale * work_.plan().step(axis) % step == 0 && work_.within.empty())
-        span =
-            runtime(fmt::format("@::Span($).congruent({}, {})", phases[axis], step), {span}, kAuto);
+          index.scale * work_.plan().step(axis) % step == 0 && work_.within.empty() &&
+          (index.offset.terms.empty() ||
+           prover_->remainder_anywhere(index.offset.node(), step, scene) == phases[axis]))
+        span = runtime(fmt::format("@::Span($).with_remainder({}, {})", phases[axis], step), {span},
+                       kAuto);
       if (index.offset.terms.empty())
         reach.constants.insert(index.offset.constant);
       else if (std::ranges::none_of(reach.spans,

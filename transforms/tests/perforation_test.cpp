@@ -12,18 +12,22 @@ namespace {
 
 using transforms::Schedule;
 
-// The value at `at` of a line of `extent` pixels, of which the multiples of `step` are known.
+// The value at `at` of a line of `extent` pixels, of which the last and the multiples of `step` are
+// known.
 template <class Known>
 double reconstructed(const std::string& method, int at, int step, int extent, const Known& known) {
   const auto sample = [&](int offset) -> double {
-    return known(std::clamp(at / step + offset, 0, (extent - 1) / step) * step);
+    return known(std::clamp((at / step + offset) * step, 0, extent - 1));
   };
-  const double t = double(at % step) / step;
-  if (t == 0) return sample(0);
+  if (at % step == 0) return sample(0);
+  const int span = std::min(step, extent - 1 - at / step * step);
+  const double t = double(at % step) / span;
   if (method == "none") return 0;
   if (method == "nearest") return sample(t > 0.5 ? 1 : 0);
   if (method == "multilinear") return (1 - t) * sample(0) + t * sample(1);
   const double a = sample(-1), b = sample(0), c = sample(1), d = sample(2);
+  if (span < step)
+    return b + t * (c - b) + t * (t - 1) * span * (c - b - (b - a) * span / step) / (step + span);
   return b + t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))) / 2;
 }
 
@@ -190,12 +194,12 @@ TEST_F(Perforation, MergedTapsSumTheReconstructedImage) {
 TEST_F(Perforation, ThreeAxesAreInterpolated) {
   const Picture out = run("volume", "cells = {sample = 'grid', spacing = [3, 2, 2]}", small);
   const Picture plane = on_grid(channel(small, 0), 3, 2, "multilinear");
-  // Depth 3 lies between 2 and 4, and depth 5 past the last sample.
+  // Depth 3 lies between 2 and 4, and depth 5 is the last.
   EXPECT_TRUE(same(channel(out, 1), like(plane, [&](int x, int y, int) {
                      return plane.clamped(x + 1, y - 1, 0) * (4 + 16) / 2;
                    })));
   EXPECT_TRUE(
-      same(channel(out, 2), like(plane, [&](int x, int y, int) { return plane(x, y, 0) * 16; })));
+      same(channel(out, 2), like(plane, [&](int x, int y, int) { return plane(x, y, 0) * 25; })));
 }
 
 TEST_F(Perforation, KernelLoopsKeepTheTapsThatThePlanNames) {

@@ -49,6 +49,11 @@ class Stage : public engine::Stage<Needed> {
  public:
   using engine::Stage<Needed>::Stage;
 
+  bool can_run() {
+    this->forbid_idle_lanes();
+    return engine::Stage<Needed>::can_run();
+  }
+
   template <engine::Reconstruct Method, int... Spacing, class T, int N>
   UnprovedReader<engine::PointReader<T, Method, Spacing...>> samples(const Image<T, N>& image) {
     return {engine::Stage<Needed>::template samples<Method, Spacing...>(image)};

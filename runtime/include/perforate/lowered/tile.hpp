@@ -134,19 +134,22 @@ struct Tile : engine::Tile {
 
   struct Iterator {
     const Tile& tile;
-    int first = 0;
+    int first = tile.first_sample;
     int row = 0;
 
     Strip operator*() const {
-      return {tile.xs + first, first, detail::min(tile.lanes, tile.samples - first), row,
+      // The edge lane follows the others at once, or starts a strip.
+      const int end =
+          tile.edge_lane <= detail::max(tile.samples, first) ? tile.lanes_used() : tile.samples;
+      return {tile.xs + first, first, detail::min(tile.lanes, end - first), row,
               tile.origin[1] + row * tile.row_step};
     }
     void operator++() {
       if (++row < tile.rows) return;
       row = 0;
-      first += tile.lanes;
+      first = tile.strip_after(first, tile.lanes);
     }
-    bool operator!=(End) const { return first < tile.samples; }
+    bool operator!=(End) const { return first < tile.lanes_used(); }
   };
 
   Tile(const engine::Tile& tile)

@@ -21,6 +21,13 @@ struct CubicKernel {
     return t * (1 + t * (4 - 3 * t)) / 2;
   }
 
+  // The last cell has the parabola through the last three samples.
+  static constexpr Work last_weight(int tap, int phase, int step, int span) {
+    const auto share = static_cast<Work>(phase) / static_cast<Work>(step + span);
+    if (tap == 0) return share * static_cast<Work>(phase - span) / static_cast<Work>(step);
+    return tap == 2 ? share * static_cast<Work>(phase + step) / static_cast<Work>(span) : 0;
+  }
+
   template <class V>
   [[gnu::always_inline]] static V mix(const V* taps, const V* weights) {
     V sum = taps[1] + weights[2] * (taps[2] - taps[1]);

@@ -11,6 +11,7 @@
 #include "perforate/planes/scratch.hpp"
 #include "perforate/reconstructors/reconstructor.hpp"
 #include "perforate/rows/executor.hpp"
+#include "perforate/rows/grid.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
@@ -79,7 +80,8 @@ class GuidedFit {
     for (picked_rows_ = max(picked_rows_, j - 1); picked_rows_ <= min(j + 1, rows_ - 1);
          ++picked_rows_)
       for (int c = 0; c < picked_.channels; ++c)
-        pick(guide_.row(picked_rows_ * step_y_, c), picked_.row(picked_rows_ % 3, c));
+        pick(guide_.row(min(picked_rows_ * step_y_, guide_.height - 1), c),
+             picked_.row(picked_rows_ % 3, c));
   }
 
   int guide_channel(int channel) const { return min(channel, guide_.channels - 1); }
@@ -102,6 +104,7 @@ class GuidedFit {
     const int* next = next_sample_.data();
     for (int x = 0, width = guide_.width; x < width; x += kWidth, ++next)
       store(to + *next, permute(load(from + x), (strided + (*next * step - x)) & (kWidth - 1)));
+    to[picked_.width - 1] = from[min((picked_.width - 1) * step, guide_.width - 1)];
     repeat_edges(to, picked_.width);
   }
 
@@ -143,19 +146,23 @@ class GuidedRows {
   GuidedRows(Plane<float> out, int step_x, int step_y)
       : out_(out),
         step_y_(step_y),
+        across_{out.width, step_x},
         spread_(out.width, step_x, 0),
         phase_(out.width, 1),
-        compact_(ceil_div(out.width, step_x), 2, 1, 2 * kWidth),
+        compact_(across_.count(), 2, 1, 2 * kWidth),
         above_(out.width, 2, out.channels) {
     for (int x = 0; x < out.width; x += kWidth) {
       const Spread::Window window = spread_.at(x);
       const Ints past = lanes() + x - (window.first + window.offsets) * step_x;
       store(phase_.row(0) + x, to_floats(past) / static_cast<float>(step_x));
     }
+    for (int past = 1, rest = across_.rest(); past <= rest; ++past)
+      phase_.row(0)[across_.last_multiple() + past] =
+          static_cast<float>(past) / static_cast<float>(rest);
   }
 
-  // Writes one channel from just below the previous row of samples down to row j of samples, and on
-  // to the edge after the last. With `only_fit` it writes nothing, but is ready for the next row.
+  // Writes one channel from just below the previous row of samples down to row j of samples.
+  // With `only_fit` it writes nothing, but is ready for the next row.
   [[gnu::noinline]] void write(GuidedFit::Rows rows, int j, int channel, Plane<const float> guide,
                                bool only_fit) const {
     float* const slopes = compact_.row(0);
@@ -169,10 +176,9 @@ class GuidedRows {
     repeat_edges(offsets, compact_.width);
 
     const Plane<float> out = out_.channel_range(channel, 1);
-    const int y = j * step_y_;
-    const int between = j > 0 ? step_y_ - 1 : 0;
-    const int end = y + step_y_ < out.height ? y + 1 : out.height;
-    const float row_share = 1.0F / static_cast<float>(step_y_);
+    const int y = min(j * step_y_, out.height - 1);
+    const int between = j > 0 ? y - (j - 1) * step_y_ - 1 : 0;
+    const float row_share = 1.0F / static_cast<float>(between + 1);
     const float* const phases = phase_.row(0);
     const float* const samples = rows.value[1];
     float* const slopes_above = above_.row(0, channel);
@@ -207,10 +213,8 @@ class GuidedRows {
       }
       const Floats fitted = slope * load(guide.row(y) + x) + offset;
       store(out.row(y) + x, phase == 0 ? sample : finite_or(fitted, sample));
-#pragma GCC unroll 1
-      for (int v = y + 1; v < end; ++v)
-        store(out.row(v) + x, finite_or(slope * load(guide.row(v) + x) + offset, sample));
     }
+    if (!only_fit) out.row(y)[out.width - 1] = samples[compact_.width - 1];
   }
 
  private:
@@ -219,15 +223,16 @@ class GuidedRows {
 
   Plane<float> out_;
   int step_y_;
+  engine::GridAxis across_;
   Spread spread_;
   Scratch<float> phase_;    // of each column, between its two samples
   Scratch<float> compact_;  // slopes, then offsets, at the samples of one row
   Scratch<float> above_;    // the same at full width, for the previous row of samples
 };
 
-// `samples` holds the values at the multiples of the steps, and `out` reproduces them exactly.
-// Past the last sample its fit is held, and where the fit is not finite a sample stands.
-// `guide` has the extents of `out`.
+// `samples` holds the values at the multiples of the steps and at the far edges, and `out`
+// reproduces them exactly. Where the fit is not finite a sample stands. `guide` has the extents of
+// `out`.
 inline void guided_upsample(Plane<const float> samples, int step_x, int step_y,
                             Plane<const float> guide, Plane<float> out,
                             const Executor& executor = {}) {

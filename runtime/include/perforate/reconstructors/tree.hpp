@@ -182,8 +182,44 @@ class TreeFilter {
 
   static bool is_tame(const RowReader&, const std::byte*, const RowLayout&) { return true; }
 
-  static void blend(const T* const* rows, int phase, int step, T* out, int count, bool) {
-    tree_blend(rows[0], rows[1], phase, step, out, count);
+  // No tree divides by the length of the last cell, so there the chain's rounding is worked out.
+  class Mixer {
+   public:
+    Mixer(int phase, int /*step*/, int span) : phase_(phase), span_(span), share_(0.5 / span) {}
+
+    [[gnu::always_inline]] T operator()(const T* taps) const { return between(taps[0], taps[1]); }
+
+    [[gnu::always_inline]] T between(T a, T b) const {
+      if constexpr (std::is_integral_v<T>) {
+        return static_cast<T>(level(a, b));
+      } else {
+        const auto mix = [&](detail::Field field) {
+          return std::uint32_t(level(int(field.get(a.bits)), int(field.get(b.bits))))
+                 << field.shift;
+        };
+        constexpr detail::Layout layout = T::layout;
+        return {static_cast<detail::BitsOf<T>>(mix(layout.r) | mix(layout.g) | mix(layout.b) |
+                                               mix(layout.a))};
+      }
+    }
+
+   private:
+    [[gnu::always_inline]] int level(int a, int b) const {
+      return static_cast<int>((2 * (a * span_ + (b - a) * phase_) + span_ + (a & 1) - 0.5) *
+                              share_);
+    }
+
+    int phase_;
+    int span_;
+    double share_;
+  };
+
+  static void blend(const T* const* rows, int phase, int step, int span, T* out, int count, bool) {
+    if (span == step) return tree_blend(rows[0], rows[1], phase, step, out, count);
+    const Mixer mixer(phase, step, span);
+    const T* const a = rows[0];
+    const T* const b = rows[1];
+    for (int x = 0; x < count; ++x) out[x] = mixer.between(a[x], b[x]);
   }
 
   TreeFilter(int step, int count) : step_(step), count_(count) {}

@@ -43,6 +43,14 @@ template <bool Careful, class Kernel, class V>
     return value;
 }
 
+// In a cell that is `span` long. All are `step` long but the last, which ends at the edge.
+template <class Kernel>
+constexpr typename Kernel::Work weight_in_cell(int tap, int phase, int step, int span) {
+  if constexpr (requires { Kernel::last_weight; })
+    if (span != step) return Kernel::last_weight(tap, phase, step, span);
+  return Kernel::weight(tap, phase, span);
+}
+
 // The weighted kernels mix differences, so that a flat picture stays flat to the last bit.
 template <class T>
 struct LinearKernel {
@@ -70,6 +78,9 @@ struct LongKernel {
 
   static constexpr Work weight(int tap, int phase, int step) {
     return __builtin_bit_cast(Work, OfDoubles::weight(tap, phase, step));
+  }
+  static constexpr Work last_weight(int tap, int phase, int step, int span) {
+    return __builtin_bit_cast(Work, weight_in_cell<OfDoubles>(tap, phase, step, span));
   }
 
   template <class V>

@@ -6,17 +6,11 @@
 
 #include <utility>
 
+#include "perforate/rows/last_cell.hpp"
 #include "perforate/rows/row_filters.hpp"
 #include "perforate/rows/source.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
-
-inline Shape sample_shape(const Shape& full, const Coordinates& spacing, int pixel_bytes) {
-  Coordinates extents{};
-  for (int axis = 0; axis < full.axes; ++axis)
-    extents[axis] = detail::ceil_div(full.extent[axis], spacing[axis]);
-  return {full.axes, extents, full.channels, static_cast<std::size_t>(pixel_bytes)};
-}
 
 // Converts the elements of another reader's rows.
 template <class From, class To>
@@ -62,8 +56,14 @@ class ConstantWeightReader final : public RowReader {
 
  public:
   template <class Open>
-  ConstantWeightReader(const Open& open, const RowLayout& layout, int width, int step, int quantum)
-      : layout_(layout), samples_layout_(layout), width_(width), step_(step), quantum_(quantum) {
+  ConstantWeightReader(const Open& open, const RowLayout& layout, const GridAxis& axis, int quantum)
+      : layout_(layout),
+        samples_layout_(layout),
+        width_(axis.extent),
+        step_(axis.step),
+        quantum_(quantum),
+        last_cell_(axis) {
+    const int step = step_;
     RowLayout& samples = samples_layout_;
     samples.stride = layout.stride / step;
     samples.first = layout.first / step - quantum * samples.stride;
@@ -81,41 +81,58 @@ class ConstantWeightReader final : public RowReader {
       Work* phase_out = reinterpret_cast<Work*>(out) + c * pitch;
       for (const int phase : layout_.phases) {
         interpolate(c, phase, phase_out, layout_.count);
-        repeat_edges(c, layout_.first + phase, phase_out);
+        finish_edges(c, layout_.first + phase, phase_out);
         phase_out += layout_.length;
       }
     }
   }
 
  private:
+  // The sample that is `index` past the one at the layout's first position.
+  const Work* sample(int channel, int index) const {
+    const RowLayout& samples = samples_layout_;
+    return reinterpret_cast<const Work*>(samples_.row(0, channel)) + quantum_ +
+           detail::floor_mod(index, samples.stride) * samples.length +
+           detail::floor_div(index, samples.stride);
+  }
+
   // `count` pixels, a stride apart, from `distance` past the layout's first position.
   [[gnu::noinline]] void interpolate(int channel, int distance, Work* out, int count) const {
-    const RowLayout& samples = samples_layout_;
-    const Work* row = reinterpret_cast<const Work*>(samples_.row(0, channel)) + quantum_;
     const Work* taps[Filter::kTaps];
-    for (int tap = 0; tap < Filter::kTaps; ++tap) {
-      const int sample = distance / step_ + tap - Filter::kBefore;
-      taps[tap] = row + detail::floor_mod(sample, samples.stride) * samples.length +
-                  detail::floor_div(sample, samples.stride);
-    }
+    for (int tap = 0; tap < Filter::kTaps; ++tap)
+      taps[tap] = sample(channel, distance / step_ + tap - Filter::kBefore);
     if (distance % step_ == 0)
       std::memcpy(out, taps[Filter::kBefore], count * sizeof(Work));
     else
-      Filter::blend(taps, distance % step_, step_, out, count, tame_);
+      Filter::blend(taps, distance % step_, step_, step_, out, count, tame_);
   }
 
-  // Two-tap filters repeat the edge by themselves, given samples that do.
-  void repeat_edges(int channel, int first, Work* out) const {
-    if (Filter::kTaps == 2) return;
+  // Two-tap filters repeat the edge by themselves, given samples that do, but for the last cell.
+  void finish_edges(int channel, int first, Work* out) const {
     const int count = layout_.count;
-    const auto fill = [&](int from, int to, int x) {
-      Work edge[detail::kRowQuantum];
-      interpolate(channel, x - layout_.first, edge, quantum_);
-      for (int k = from; k < to; ++k) detail::store(out + k, edge[0]);
+    const auto reaching = [&](int x) {
+      return detail::clamp(detail::ceil_div(x - first, layout_.stride), 0, count);
     };
-    if (first < 0) fill(0, detail::min(detail::ceil_div(-first, layout_.stride), count), 0);
-    const int inside = detail::max(0, detail::ceil_div(width_ - first, layout_.stride));
-    if (layout_.last >= width_ && inside < count) fill(inside, count, width_ - 1);
+    const auto fill = [&](int from, int to, Work value) {
+      for (int k = from; k < to; ++k) detail::store(out + k, value);
+    };
+    const auto at_multiple = [&](int x, int further = 0) {
+      return detail::load<Work>(sample(channel, (x - layout_.first) / step_ + further));
+    };
+    if (Filter::kTaps != 2 && first < 0) fill(0, reaching(0), at_multiple(0));
+    const int start = last_cell_.start();
+    if (layout_.last <= start || (Filter::kTaps == 2 && last_cell_.rest() == 0)) return;
+    const int past = reaching(start + 1);
+    if (past == count) return;
+    if constexpr (Filter::kTaps == 1) {
+      fill(past, count, start == width_ - 1 ? at_multiple(start) : Work{});
+    } else {
+      Work taps[Filter::kTaps];
+      for (int tap = 0; tap < Filter::kTaps; ++tap)
+        taps[tap] = at_multiple(start, tap - Filter::kBefore);
+      detail::store(out + past, last_cell_.at(taps, first + past * layout_.stride - start));
+      if (Filter::kTaps != 2) fill(past + 1, count, taps[Filter::kBefore + 1]);
+    }
   }
 
   RowLayout layout_;
@@ -123,6 +140,7 @@ class ConstantWeightReader final : public RowReader {
   int width_;
   int step_;
   int quantum_;
+  LastCell<Filter> last_cell_;
   bool tame_ = false;
   Owned<RowReader> inner_;
   RowBuffer samples_;
@@ -136,17 +154,22 @@ class ExpandingReader final : public RowReader {
 
  public:
   template <class Open>
-  ExpandingReader(const Open& open, const RowLayout& layout, const Shape& full, int step)
+  ExpandingReader(const Open& open, const RowLayout& layout, const Shape& full,
+                  const GridAxis& axis)
       : layout_(layout),
         width_(full.width()),
         direct_(layout.is_plain(width_) && layout.length >= full.padded_width()),
-        filter_(step, full.padded_width()),
+        filter_(axis.step, full.padded_width()),
+        last_cell_(axis),
+        last_taps_(axis.multiples() - 1 - Filter::kBefore),
         row_(full.padded_width()) {
     RowLayout& samples = samples_layout_;
     const int quantum = detail::max(RowLayout::quantum(sizeof(Work)), 16);
     samples.first = -kMargin;
-    samples.count = detail::round_up(kMargin + full.padded_width() / step + quantum + 4, kMargin);
+    samples.count =
+        detail::round_up(kMargin + full.padded_width() / axis.step + quantum + 4, kMargin);
     samples.length = samples.count;
+    samples.last = axis.count() + 1;
     samples.channels = layout.channels;
     samples.every_row = layout.every_row;
     inner_ = open(samples);
@@ -159,7 +182,11 @@ class ExpandingReader final : public RowReader {
     for (int c = 0; c < layout_.channels; ++c) {
       const Work* samples = reinterpret_cast<const Work*>(samples_.row(0, c)) + kMargin;
       Work* channel = reinterpret_cast<Work*>(out) + c * pitch;
-      filter_.expand(samples, direct_ ? channel : row_.data(), tame);
+      Work* whole = direct_ ? channel : row_.data();
+      filter_.expand(samples, whole, tame);
+      for (int phase = 1; phase <= last_cell_.rest(); ++phase)
+        detail::store(whole + last_cell_.start() + phase,
+                      last_cell_.at(samples + last_taps_, phase));
       if (!direct_)
         arrange<Work>(reinterpret_cast<const std::byte*>(row_.data()), width_, layout_,
                       reinterpret_cast<std::byte*>(channel));
@@ -172,6 +199,8 @@ class ExpandingReader final : public RowReader {
   int width_;
   bool direct_;
   Filter filter_;
+  LastCell<Filter> last_cell_;
+  int last_taps_;  // the first sample that it draws on
   detail::Buffer<Work> row_;
   Owned<RowReader> inner_;
   RowBuffer samples_;
@@ -185,21 +214,27 @@ class BlendingReader final : public RowReader {
 
  public:
   BlendingReader(Owned<RowReader> inner, const RowLayout& layout, const Shape& full, int axis,
-                 int step)
+                 const GridAxis& grid)
       : inner_(std::move(inner)),
         layout_(layout),
         rows_(layout, sizeof(Work), kTaps),
         full_(full),
         axis_(axis),
-        step_(step),
-        samples_(detail::ceil_div(full.extent[axis], step)),
+        step_(grid.step),
+        samples_(grid.count()),
+        rest_(grid.rest()),
         blending_(layout.every_row) {
     for (int& key : keys_) key = -1;
   }
 
   void read(const Coordinates& at, std::byte* out, int pitch) override {
-    const int phase = at[axis_] % step_;
-    const int sample = at[axis_] / step_;
+    int phase = at[axis_] % step_;
+    int sample = at[axis_] / step_;
+    const int span = rest_ > 0 && sample == samples_ - 2 ? rest_ : step_;
+    if (phase == span) {
+      phase = 0;
+      ++sample;
+    }
     // One by one: a wide copy of coordinates just stored would wait for every store before them.
     for (int axis = 1; axis < full_.axes; ++axis) at_[axis] = axis == axis_ ? sample : at[axis];
     // A reader that only ever lands on samples needs no copies of them.
@@ -217,7 +252,7 @@ class BlendingReader final : public RowReader {
         if (phase == 0)
           std::memcpy(to, taps[0], layout_.count * sizeof(Work));
         else
-          Filter::blend(taps, phase, step_, to, layout_.count, tame_);
+          Filter::blend(taps, phase, step_, span, to, layout_.count, tame_);
       }
     }
   }
@@ -245,11 +280,12 @@ class BlendingReader final : public RowReader {
   int axis_;
   int step_;
   int samples_;
+  int rest_;
   bool blending_;
   bool tame_ = true;  // of every row cached so far
 };
 
-// An image of shape `full`, reconstructed from samples at the multiples of `spacing`.
+// An image of shape `full`, reconstructed from the samples of Grid(spacing, method).
 template <class T, class Filter>
 class ResampledRows final : public RowSource {
   using Work = typename Filter::Work;
@@ -278,15 +314,16 @@ class ResampledRows final : public RowSource {
   }
 
  private:
+  GridAxis along(int axis) const { return Grid(spacing_, method_).along(axis, full_); }
+
   // Rows that are whole on every axis but x.
   Owned<RowReader> sample_rows(const RowLayout& layout) const {
     RowLayout inner = layout;
     inner.every_row = layout.every_row || (full_.axes > 1 && spacing_[1] > 1);
     Owned<RowReader> reader = converted<T, Work, Work>(samples_->open(inner), inner);
     for (int axis = 1; axis < full_.axes; ++axis) {
-      const int step = spacing_[axis];
-      if (step > 1)
-        reader = new BlendingReader<Filter>(std::move(reader), layout, full_, axis, step);
+      if (spacing_[axis] > 1)
+        reader = new BlendingReader<Filter>(std::move(reader), layout, full_, axis, along(axis));
     }
     return reader;
   }
@@ -296,16 +333,16 @@ class ResampledRows final : public RowSource {
     const int step = spacing_[0];
     if (step == 1) return open_samples(layout);
     if (layout.stride % step != 0 || layout.divisor != 1 || layout.first > 0 || layout.last < 0)
-      return new ExpandingReader<Filter>(open_samples, layout, full_, step);
+      return new ExpandingReader<Filter>(open_samples, layout, full_, along(0));
     const bool on_samples = layout.phases.back() == 0;
-    if (on_samples && (Filter::kTaps == 2 || layout.last < full_.width())) {
+    if (on_samples && (along(0).reaches_edge || layout.last < full_.width())) {
       RowLayout samples = layout;
       samples.first /= step;
       samples.stride /= step;
       samples.last = detail::ceil_div(layout.last, step);
       return open_samples(samples);
     }
-    return new ConstantWeightReader<Filter>(open_samples, layout, full_.width(), step,
+    return new ConstantWeightReader<Filter>(open_samples, layout, along(0),
                                             RowLayout::quantum(sizeof(T)));
   }
 

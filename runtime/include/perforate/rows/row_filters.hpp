@@ -29,16 +29,34 @@ class WeightedFilter {
     return tame;
   }
 
-  // The value `phase / step` of the way from rows[kBefore] to the next.
+  // One pixel of a cell that is `span` long.
+  class Mixer {
+   public:
+    Mixer(int phase, int step, int span) : limit_(mix_limit<Work>(phase)) {
+      for (int tap = 0; tap < kTaps; ++tap)
+        weights_[tap] = weight_in_cell<Kernel>(tap, phase, step, span);
+    }
+    [[gnu::always_inline]] Work operator()(const Work* samples) const {
+      Work taps[kTaps];
+      for (int tap = 0; tap < kTaps; ++tap) taps[tap] = detail::load<Work>(samples + tap);
+      return mixed<kMixesReals<T, Kernel>, Kernel>(taps, weights_, limit_);
+    }
+
+   private:
+    Work weights_[kTaps];
+    Work limit_;
+  };
+
+  // The value `phase / span` of the way from rows[kBefore] to the next.
   template <bool Careful = kMixesReals<T, Kernel>>
-  [[gnu::noinline]] static void blend(const Work* const* rows, int phase, int step, Work* out,
-                                      int count, [[maybe_unused]] bool tame) {
+  [[gnu::noinline]] static void blend(const Work* const* rows, int phase, int step, int span,
+                                      Work* out, int count, [[maybe_unused]] bool tame) {
     if constexpr (Careful)
-      if (tame) return blend<false>(rows, phase, step, out, count, tame);
+      if (tame) return blend<false>(rows, phase, step, span, out, count, tame);
     Vector weights[kTaps];
     const Work* from[kTaps];
     for (int tap = 0; tap < kTaps; ++tap) {
-      weights[tap] = Vector{} + Kernel::weight(tap, phase, step);
+      weights[tap] = Vector{} + weight_in_cell<Kernel>(tap, phase, step, span);
       from[tap] = rows[tap];
     }
     const Vector limit = Vector{} + mix_limit<Work>(phase);

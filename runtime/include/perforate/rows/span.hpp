@@ -62,11 +62,14 @@ struct Span {
 
   // Keeps the values that are `residue` modulo `modulus`, when the compiler has proved that all
   // are.
-  constexpr Span congruent(int residue, int modulus) const {
+  constexpr Span with_remainder(int residue, int modulus) const {
     if (step % modulus == 0) return *this;
     return {low + detail::floor_mod(residue - low, modulus),
             high - detail::floor_mod(high - residue, modulus), modulus};
   }
+
+  // Release 0.3.0 proved this for rows at the multiples of a spacing, and a grid now has one more.
+  constexpr Span congruent(int /*residue*/, int /*modulus*/) const { return *this; }
 
   // Grown to the multiples of `spacing` on either side of each value.
   constexpr Span snapped(int spacing) const {

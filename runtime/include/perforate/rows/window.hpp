@@ -2,7 +2,7 @@
 #ifndef PERFORATE_ROWS_WINDOW_HPP
 #define PERFORATE_ROWS_WINDOW_HPP
 
-#include "perforate/rows/footprint.hpp"
+#include "perforate/rows/edge_lane.hpp"
 #include "perforate/rows/window_rows.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -11,10 +11,12 @@ class WindowCache {
  public:
   // For tiles of up to `tile_rows` rows, sampled every `spacing` from the corner of `xs` by `ys`.
   WindowCache(const Footprint& footprint, Range xs, Range ys, const Coordinates& spacing,
-              int tile_rows)
-      : footprint_(footprint), image_(*footprint.image) {
+              int tile_rows, int edge_lane = -1)
+      : footprint_(footprint),
+        image_(*footprint.image),
+        from_image_(image_.stored() && footprint.maps[0] == nullptr) {
     const Shape& shape = image_.shape;
-    RowLayout layout = lay_out_columns(xs, spacing[0]);
+    RowLayout layout = lay_out_columns(xs, spacing[0], edge_lane);
     const int slots = list_rows(spacing[1], tile_rows, layout);
     find_moving_rows(ys);
     view_.rows = table_.data();
@@ -58,6 +60,7 @@ class WindowCache {
       if (reader_ && held_[slot] != row) {
         reader_->read(at, rows_.row(slot), rows_.pitch());
         held_[slot] = row;
+        copy_edge_taps(row, rows_.row(slot));
         if (footprint_.is_tame) check(slot);
       }
 
@@ -77,6 +80,12 @@ class WindowCache {
     Coordinates offset{};
   };
 
+  void copy_edge_taps(int row, std::byte* held) const {
+    edge_taps_.copy(from_image_ ? image_.bytes(row) : held,
+                    from_image_ ? image_.shape.pitch : rows_.pitch(), held, rows_.pitch(),
+                    image_.shape.channels, image_.pixel_bytes);
+  }
+
   void check(int slot) {
     for (int c = 0; c < checked_.channels; ++c) {
       const std::byte* pixels = rows_.row(slot, c);
@@ -88,12 +97,12 @@ class WindowCache {
     }
   }
 
-  RowLayout lay_out_columns(Range xs, int spacing) {
+  RowLayout lay_out_columns(Range xs, int spacing, int edge_lane) {
     const Reach& reach = footprint_.reach[0];
     const int shift = footprint_.shift[0] + reach.scale * xs.first;
     const Span offsets = footprint_.distinct_offsets(0, xs) + shift;
     const int quantum = RowLayout::quantum(image_.pixel_bytes);
-    const int samples = detail::ceil_div(xs.size(), spacing);
+    const int samples = detail::max(detail::ceil_div(xs.size(), spacing), edge_lane + 1);
     view_.first_column = -reach.offset.low;
     RowLayout layout;
     layout.stride = reach.scale * spacing;
@@ -111,18 +120,33 @@ class WindowCache {
     for (int& start : start_of_phase) start = -1;
     for (int offset = offsets.low; offset <= offsets.high; offset += offsets.stride())
       start_of_phase[(offset - layout.first) % layout.stride] = 0;
+    // The edge lane lies past the edge, where it finds the image's last pixel without any help.
+    const int edge = reach.scale * (xs.size() - 1);
+    const int last_pixel = image_.shape.width() - 1;
+    List<int> edge_offsets;  // falling, so that no copy overwrites the source of a later one
+    for (int offset = offsets.high; edge_lane >= 0 && offset >= offsets.low;
+         offset -= offsets.stride()) {
+      if (footprint_.maps[0] == nullptr && (edge + offset) / reach.divisor >= last_pixel) continue;
+      edge_offsets.add(offset);
+      if (!from_image_) start_of_phase[(edge + offset - layout.first) % layout.stride] = 0;
+    }
     layout.phases = {};
     for (int phase = 0; phase < layout.stride; ++phase) {
       if (start_of_phase[phase] < 0) continue;
       start_of_phase[phase] = layout.size();
       layout.phases.add(phase);
     }
+    const auto element = [&](int position) {
+      const int distance = position - layout.first;
+      return detail::max(0, start_of_phase[distance % layout.stride]) + distance / layout.stride;
+    };
+    for (const int offset : edge_offsets)
+      edge_taps_.add(
+          from_image_ ? detail::max(0, (edge + offset) / reach.divisor) : element(edge + offset),
+          element(offset) + edge_lane);
     columns_.reserve(reach.offset.length());
-    for (int offset = reach.offset.low; offset <= reach.offset.high; ++offset) {
-      const int distance = detail::clamp(offset + shift, offsets.low, offsets.high) - layout.first;
-      columns_.add(detail::max(0, start_of_phase[distance % layout.stride]) +
-                   distance / layout.stride);
-    }
+    for (int offset = reach.offset.low; offset <= reach.offset.high; ++offset)
+      columns_.add(element(detail::clamp(offset + shift, offsets.low, offsets.high)));
     return layout;
   }
 
@@ -178,6 +202,8 @@ class WindowCache {
 
   Footprint footprint_;
   const RawPixels& image_;
+  bool from_image_;  // whether the edge lane's taps come from there, and so need no more phases
+  PixelMoves edge_taps_;
   WindowRows view_{};
   List<int> columns_;
   List<Entry> entries_;  // the rows that a tile reads, top down

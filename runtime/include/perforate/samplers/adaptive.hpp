@@ -198,7 +198,10 @@ struct Sampler<Sample::adaptive> {
     spacing[0] = spacing[1] = step;
 
     const Results results(*job);
-    const Samples coarse = stored_samples(*job, spacing);
+    // One that fills from the mask has the samples at the far edges computed with the refined ones.
+    const Fill fill = fill_for<Needed>(job->plan);
+    const Grid grid(spacing, job->plan.reconstruct);
+    const Samples coarse = stored_samples(*job, fill != nullptr ? Grid(spacing) : grid);
     const SampleMask mask(job->domain);
     with_method<Needed>(job->plan.reconstruct, [&]<class Method>(Method) {
       refine<Method>(*job, *coarse[0]->stored(), mask);
@@ -210,9 +213,10 @@ struct Sampler<Sample::adaptive> {
         reconstruct_separable(*job, coarse, spacing,
                               Fills<Method> ? Reconstruct::none : job->plan.reconstruct, results);
     });
+    if (fill != nullptr) mark_grid(job->domain, grid, mask, true);
     compute_masked(*job, mask, step, results);
     const auto distance = static_cast<float>(step);
-    if (const Fill fill = fill_for<Needed>(job->plan))
+    if (fill != nullptr)
       fill_unmasked(*job, mask, fill, {{distance, distance}, true, job->plan.sigma}, results);
     results.commit();
   }
@@ -223,9 +227,14 @@ struct Sampler<Sample::adaptive> {
   static void refine(const Job& job, const RawPixels& samples, const SampleMask& mask) {
     const Output& output = job.outputs[0];
     const AsFloats coarse(samples, output.ops, job.channels_to_reconstruct(output));
-    const planes::Scratch<float> priority(samples.shape.width(), samples.shape.height());
+    const int step = job.plan.spacing[0];
+    const planes::Scratch<float> priority(detail::ceil_div(job.domain.width(), step),
+                                          detail::ceil_div(job.domain.height(), step));
     for (int slice = 0; slice < slice_count(job.domain); ++slice) {
-      prioritise<Method>(job, coarse.slice(slice), slice, priority);
+      Plane<const float> multiples = coarse.slice(slice);
+      multiples.width = priority.width;
+      multiples.height = priority.height;
+      prioritise<Method>(job, multiples, slice, priority);
       planes::refine_by(priority, job.plan, mask.slice(slice));
     }
   }

@@ -1,4 +1,4 @@
-// The pixels at the multiples of a spacing are computed.
+// The pixels at the multiples of a spacing are computed, and those at the far edges; see Grid.
 #ifndef PERFORATE_SAMPLERS_GRID_HPP
 #define PERFORATE_SAMPLERS_GRID_HPP
 
@@ -15,24 +15,26 @@ struct Sampler<Sample::grid> {
   static void run(const Shared<Job>& job, bool fused) {
     Coordinates spacing{};
     for (int axis = 0; axis < detail::kMaxAxes; ++axis) spacing[axis] = job->plan.step(axis);
+    const Grid grid(spacing, job->plan.reconstruct);
     with_method<Needed>(job->plan.reconstruct, [&]<class Method>(Method) {
       if constexpr (UsesGuide<Method>) {
         const Results results(*job);
-        reconstruct_with_guide<Method>(*job, stored_samples(*job, spacing), spacing, results);
+        reconstruct_with_guide<Method>(*job, stored_samples(*job, grid), spacing, results);
         results.commit();
       } else if constexpr (FillsGrids<Method>) {
-        run_filled(job, spacing, Method::fill);
+        run_filled(job, grid, Method::fill);
       } else {
-        run_separable(job, spacing, fused);
+        run_separable(job, grid, fused);
       }
     });
   }
 
  private:
-  static void run_separable(const Shared<Job>& job, const Coordinates& spacing, bool fused) {
+  static void run_separable(const Shared<Job>& job, const Grid& grid, bool fused) {
+    const Coordinates& spacing = grid.spacing;
     const Reconstruct method = job->plan.reconstruct;
     if (job->plan.on_demand && may_defer(*job)) {
-      Samples samples = fused ? streamed_samples(job, spacing) : stored_samples(*job, spacing);
+      Samples samples = fused ? streamed_samples(job, grid) : stored_samples(*job, grid);
       for (std::size_t index = 0; index < samples.size(); ++index) {
         const Output& output = job->outputs[index];
         defer(*output.image, resampled(output, std::move(samples[index]), spacing, method));
@@ -40,20 +42,17 @@ struct Sampler<Sample::grid> {
       return;
     }
     const Results results(*job);
-    reconstruct_separable(*job, streamed_samples(job, spacing), spacing, method, results);
+    reconstruct_separable(*job, streamed_samples(job, grid), spacing, method, results);
     results.commit();
   }
 
-  static void run_filled(const Shared<Job>& job, const Coordinates& spacing, Fill fill) {
+  static void run_filled(const Shared<Job>& job, const Grid& grid, Fill fill) {
+    const Coordinates& spacing = grid.spacing;
     const Results results(*job);
-    reconstruct_separable(*job, streamed_samples(job, spacing), spacing, job->plan.reconstruct,
+    reconstruct_separable(*job, streamed_samples(job, grid), spacing, job->plan.reconstruct,
                           results);
-    const Shape& domain = job->domain;
-    const SampleMask mask(domain, [](int, int) { return false; });
-    for (int row = 0; row < domain.rows; ++row)
-      for (int x = 0; row % domain.height() % spacing[1] == 0 && x < domain.width();
-           x += spacing[0])
-        mask.row(row)[x] = 1;
+    const SampleMask mask(job->domain, [](int, int) { return false; });
+    mark_grid(job->domain, grid, mask);
     const auto distance = [&](int axis) {
       return spacing[axis] > 1 ? static_cast<float>(spacing[axis]) : 0;
     };

@@ -33,6 +33,7 @@ struct Output {
 struct MergedImage {
   const RawPixels* image;
   bool (*is_tame)(const std::byte* pixels, int count);
+  Coordinates spacing;  // 1 on the axes whose taps stay apart
 };
 
 enum class Tiles { tall, one_row, scattered };
@@ -59,6 +60,7 @@ struct Job {
   bool may_fail = false;
   bool failed = false;
   bool any_unmerged = false;
+  bool allows_idle_lanes = true;  // between the active ones of a strip
 
   Range range(int axis) const {
     return {corner[axis], corner[axis] + detail::max(domain.extent[axis], 1)};
@@ -109,8 +111,8 @@ struct Job {
       image.defer(nullptr);
     }
     for (Footprint& window : windows)
-      for (const auto& [image, is_tame] : merged)
-        if (window.image == image) window.is_tame = is_tame;
+      for (const MergedImage& read : merged)
+        if (window.image == read.image) window.is_tame = read.is_tame;
     if (in_order) executor = {};
   }
 };

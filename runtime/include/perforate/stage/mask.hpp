@@ -73,6 +73,19 @@ void move_pixels(std::byte* row, const int* xs, int count, std::byte* list, int 
   }
 }
 
+// Adds a grid's samples on x and y to each slice; with `only_edges`, just those off the multiples.
+inline void mark_grid(const Shape& domain, const Grid& grid, const SampleMask& mask,
+                      bool only_edges = false) {
+  const GridAxis across = grid.along(0, domain);
+  const GridAxis down = grid.along(1, domain);
+  for (int top = 0; top < domain.rows; top += domain.height())
+    for (int j = 0; j < down.count(); ++j) {
+      std::uint8_t* row = mask.row(top + down.position(j));
+      const int first = only_edges && j < down.multiples() ? across.multiples() : 0;
+      for (int i = first, count = across.count(); i < count; ++i) row[across.position(i)] = 1;
+    }
+}
+
 // Computes the pixels of `mask`, but for those on the grid `known_spacing` (0: none are known).
 inline void compute_masked(Job& job, const SampleMask& mask, int known_spacing,
                            const Results& results) {

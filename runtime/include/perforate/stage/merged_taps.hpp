@@ -1,7 +1,7 @@
 // A weighted sum over a multilinear image, restated as a shorter sum over its samples.
 //
 // The two sums differ where samples are infinite or huge. A thread that meets such a row goes back
-// to the taps as they were given; see Worker.
+// to the taps as they were given, and so it does near the far edges; see Worker.
 #ifndef PERFORATE_STAGE_MERGED_TAPS_HPP
 #define PERFORATE_STAGE_MERGED_TAPS_HPP
 

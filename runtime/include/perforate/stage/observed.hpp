@@ -42,13 +42,16 @@ inline bool samples_are_watched() {
   if (!samples_are_watched()) return;
   for (int axis = 2; axis < detail::kMaxAxes; ++axis)
     if (tile.origin[axis] != 0) return;
+  // The padding starts with the last column.
+  const int count = tile.samples - tile.first_sample + (tile.edge_lane >= 0 ? 1 : 0);
   for (int row = 0; row < tile.rows; ++row)
-    perforate_observer->computes(loop, tile.xs, tile.samples, tile.origin[1] + row * tile.row_step);
+    perforate_observer->computes(loop, tile.xs + tile.first_sample, count,
+                                 tile.origin[1] + row * tile.row_step);
 }
 
 template <int N, StripKind Kind>
 PERFORATE_INLINE void report_samples(int loop, const Strip<N, Kind>& strip) {
-  if (strip.first == 0 && strip.row == 0) report_samples(loop, strip.tile);
+  if (strip.first == strip.tile.first_sample && strip.row == 0) report_samples(loop, strip.tile);
 }
 
 // Work that a stage has put off is charged to that stage, and not to the one that asks for it.

@@ -31,14 +31,16 @@ struct NoInterior {};
 
 // Strips come column by column, so that the rows which vertical taps share stay in the cache.
 // Without the `__restrict`s, each store of pixels would have all that they point to read again.
-template <int N, StripKind Kind, class Body, class Region>
+// Where few lanes are left of a row, it ends in strips of `Tail`.
+template <int N, StripKind Kind, int Tail, class Body, class Region>
 PERFORATE_INLINE void run_strips(const Body* __restrict body, Tile tile,
                                  const WindowRows* __restrict windows,
                                  const TargetRows* __restrict targets,
                                  [[maybe_unused]] Region interior) {
   tile.windows = windows;
   tile.targets = targets;
-  for (int first = 0; first < tile.samples; first += N) {
+  int first = tile.first_sample;
+  for (; first + (Tail < N ? N / 2 : 0) < tile.lanes_used(); first = tile.strip_after(first, N)) {
     if constexpr (std::is_same_v<Region, Interior>) {
       if (first + N <= tile.samples && tile.xs[first] >= interior.first &&
           tile.xs[first + N - 1] <= interior.last) {
@@ -49,12 +51,15 @@ PERFORATE_INLINE void run_strips(const Body* __restrict body, Tile tile,
     }
     for (int row = 0; row < tile.rows; ++row) (*body)(Strip<N, Kind>(tile, first, row));
   }
+  if constexpr (Tail < N)
+    for (; first < tile.lanes_used(); first = tile.strip_after(first, Tail))
+      for (int row = 0; row < tile.rows; ++row) (*body)(Strip<Tail, Kind>(tile, first, row));
 }
 
-template <int N, StripKind Kind, class Body, class Region>
+template <int N, StripKind Kind, int Tail = N, class Body, class Region>
 auto over_strips(Body body, Region interior) {
   return [body = std::move(body), interior](const Tile& tile) __attribute__((flatten)) {
-    run_strips<N, Kind>(&body, tile, tile.windows, tile.targets, interior);
+    run_strips<N, Kind, Tail>(&body, tile, tile.windows, tile.targets, interior);
   };
 }
 
@@ -64,10 +69,13 @@ inline constexpr int kRegularLanes = kLanesOf<Width>;
 template <int Width>
 inline constexpr int kScatteredLanes = detail::min(kLanesOf<Width>, kScatteredQuantum);
 
+// A grid's rows are short, and its last column often starts a strip. That is worth compiling the
+// body once more, for one vector.
 template <int Width, class Runner, class Body, class Region = NoInterior>
 bool run(Runner& stage, const Body& body, Region interior = {}) {
+  constexpr int kTail = kRegularLanes < Runner::kIsOnGrid && Width == 4 ? 1 : Width > ;
   return stage.can_run() &&
-         stage.run(over_strips<kRegularLanes<Width>, StripKind::regular>(body, interior));
+         stage.run(over_strips<kRegularLanes<Width>, StripKind::regular, kTail>(body, interior));
 }
 
 template <int Width, class Runner, class Body, class Region = NoInterior>

@@ -8,16 +8,18 @@ namespace perforate::engine::inline PERFORATE_ISA {
 
 using Samples = List<Owned<RowSource>>;  // by output
 
-inline Samples stored_samples(Job& job, const Coordinates& spacing) {
+inline Samples stored_samples(Job& job, const Grid& grid) {
   List<RawPixels> compact;
   List<RawPixels*> places;
   compact.reserve(job.outputs.size());
   for (const Output& output : job.outputs) {
     const RawPixels& image = *output.image;
-    const Shape shape = sample_shape(image.shape, spacing, image.pixel_bytes);
+    Shape shape = sample_shape(image.shape, grid, image.pixel_bytes);
+    const int width = std::exchange(shape.extent[0], lanes_of_row(job, grid));
     places.add(&compact.add(scratch(shape, shape.channels, image.pixel_bytes)));
+    compact.back().shape.extent[0] = width;
   }
-  compute_rows(job, spacing, places, 0, compact[0].shape.rows);
+  compute_rows(job, grid, places, 0, compact[0].shape.rows);
   Samples samples;
   for (std::size_t index = 0; index < compact.size(); ++index)
     samples.add(new StoredRows(std::move(compact[index]), job.outputs[index].ops.arrange));
@@ -25,10 +27,10 @@ inline Samples stored_samples(Job& job, const Coordinates& spacing) {
 }
 
 // Computed as the reconstruction asks for them, where it asks for each just once.
-inline Samples streamed_samples(const Shared<Job>& job, const Coordinates& spacing) {
-  if (job->outputs.size() > 1 || job->domain.axes > 2) return stored_samples(*job, spacing);
+inline Samples streamed_samples(const Shared<Job>& job, const Grid& grid) {
+  if (job->outputs.size() > 1 || job->domain.axes > 2) return stored_samples(*job, grid);
   Samples samples;
-  samples.add(new ComputedRows(job, spacing));
+  samples.add(new ComputedRows(job, grid));
   return samples;
 }
 

@@ -22,6 +22,10 @@ inline constexpr detail::Lazy lazy;
 template <Features Needed = 0>
 class Stage {
  public:
+  // As far as is known when it is compiled.
+  static constexpr bool kIsOnGrid =
+      Needed != kEveryFeature && (Needed & feature(Sample::grid)) != 0;
+
   // Wherever an image is asked for, a View or a Region will do.
   template <class Pixels>
   explicit Stage(const Pixels& domain, const Plan& plan = {}) : job_(new Job) {
@@ -142,7 +146,8 @@ class Stage {
         spacing[axis] = step;
     }
     if constexpr (std::is_floating_point_v<T>)
-      if (spacing != every_pixel()) job_->merged.add(MergedImage{&pixels, is_tame<T, false>});
+      if (spacing != every_pixel())
+        job_->merged.add(MergedImage{&pixels, is_tame<T, false>, spacing});
     return job_->keep<MergedTaps<N - 1>>(spacing, &job_->any_unmerged);
   }
 
@@ -216,6 +221,9 @@ class Stage {
 
  protected:
   RawPixels& output(int index) const { return *job_->outputs[index].image; }
+
+  // For bodies that count their lanes and have no masks.
+  void forbid_idle_lanes() { job_->allows_idle_lanes = false; }
 
  private:
   template <class Function>

@@ -25,7 +25,7 @@ struct OpenWindow {
   int last_channel;
 };
 
-// Lanes from `count` on have no pixel. They repeat the last x, and what they write is dropped.
+// Lanes that are not active have no pixel. They repeat the last x, and what they write is dropped.
 template <int N, StripKind Kind>
 class Strip {
  public:
@@ -40,7 +40,9 @@ class Strip {
 
   PERFORATE_INLINE int count() const { return is_interior ? N : minimum(N, tile.samples - first); }
   PERFORATE_INLINE Vec<bool, N> active() const {
-    return is_interior ? Vec<bool, N>(true) : first_lanes<N>(count());
+    if constexpr (is_interior) return Vec<bool, N>(true);
+    const int edge = tile.edge_lane - first;
+    return first_lanes<N>(count()) | (first_lanes<N>(edge + 1) & !first_lanes<N>(edge));
   }
   PERFORATE_INLINE Vec<int, N> x() const { return load<N>(tile.xs + first); }
   PERFORATE_INLINE int y() const { return tile.origin[1] + row * tile.row_step; }

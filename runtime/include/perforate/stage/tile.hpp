@@ -34,14 +34,23 @@ struct TargetKey {
 struct Tile {
   const WindowRows* windows;
   const TargetRows* targets;
-  const int* xs;                      // of the samples, ascending; the padding repeats the last
-  int samples;                        // in each row
+  const int* xs;  // of the samples, ascending; the padding repeats the last or the edge
+  int samples;    // in each row
   const detail::Coordinates& origin;  // of the first row, on the axes after x
   int rows;
   int row_step;  // in y
   int channel_limit;
   bool scattered;
   bool* failed;
+  int first_sample = 0;  // a multiple of kRowQuantum; those before it are not part of the tile
+  int edge_lane = -1;    // a lane of the padding that holds one more sample: the last column
+
+  // Strips of `lanes` run from first_sample while they start below lanes_used().
+  [[gnu::always_inline]] int lanes_used() const { return detail::max(samples, edge_lane + 1); }
+  [[gnu::always_inline]] int strip_after(int first, int lanes) const {
+    return first + lanes < samples ? first + lanes
+                                   : detail::max(first + lanes, edge_lane / lanes * lanes);
+  }
 
   // Gives up, in a stage that may fail. The body goes on, and its results are dropped.
   void fail() const { __atomic_store_n(failed, true, __ATOMIC_RELAXED); }
