@@ -123,7 +123,7 @@ class Strip {
   template <class T>
   PERFORATE_INLINE void write(TargetKey<T> key, int channel,
                               const simd::Like<Vec<Word<T>, N>>& pixels) const {
-    if (!exists(key, channel)) return;
+    if (!exists(key, channel)) return simd::keep_in_use(pixels);
     mark(key, channel);
     for (std::size_t line = 0; line < N * sizeof(T); line += 64)
       detail::prefetch(start(key, channel), line + 512);

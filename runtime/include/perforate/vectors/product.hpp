@@ -117,6 +117,24 @@ PERFORATE_INLINE Vec<T, N> operator-(Product<T, N>&& a, Product<T, N>&& b) {
 }
 #endif
 
+namespace simd {
+
+// For the arm of a branch that drops v. Clang would otherwise move the additions of an unfused sum
+// into the other arm, and spill all its products on the way there.
+template <class T, int N>
+PERFORATE_INLINE void keep_in_use([[maybe_unused]] const Vec<T, N>& v) {
+#if defined(__clang__) && defined(PERFORATE_UNFUSED)
+  if constexpr (Real<T> && !Vec<T, N>::kWhole) {
+    keep_in_use(v.low);
+    keep_in_use(v.high);
+  } else if constexpr (Real<T> && sizeof v >= 16) {
+    __asm__("" : : "v"(v.native));
+  }
+#endif
+}
+
+}  // namespace simd
+
 // What a value becomes by passing through a variable or a parameter.
 template <class T, int N>
 PERFORATE_INLINE Vec<T, N> rounded(const Vec<T, N>& v) {
