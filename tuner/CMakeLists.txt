@@ -11,18 +11,19 @@ set(metric_sources metrics/colour.cpp metrics/metric.cpp metrics/ssim.cpp metric
   metrics/visibility.cpp)
 add_library(perforate_pictures STATIC
   evaluation/combinations.cpp evaluation/recorder.cpp evaluation/shared_picture.cpp
-  images/format.cpp images/load.cpp images/metadata.cpp images/netpbm.cpp images/picture.cpp
-  images/decode.cpp images/save.cpp
   system/clock.cpp system/files.cpp system/janitor.cpp system/log.cpp system/process.cpp
   ${metric_sources})
 target_include_directories(perforate_pictures PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(perforate_pictures PUBLIC perforate_runtime fmt::fmt PkgConfig::IMAGE_LIBRARIES)
 set_source_files_properties(${metric_sources} PROPERTIES
   COMPILE_OPTIONS "-O3;-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
+add_subdirectory(images)
 
 add_executable(perforate-worker evaluation/call.cpp evaluation/pixel_memory.cpp
   evaluation/server.cpp evaluation/stopwatch.cpp evaluation/worker_main.cpp)
 target_link_libraries(perforate-worker PRIVATE perforate_pictures ${CMAKE_DL_LIBS})
+# It reads no files, and starts sooner without their libraries.
+target_link_options(perforate-worker PRIVATE LINKER:--as-needed)
 
 # The program carries the adapter as text, so that it needs no private header at run time.
 set(adapter_text "")

@@ -1,7 +1,6 @@
 find_package(fmt REQUIRED)
-find_package(PkgConfig REQUIRED)
 find_package(tomlplusplus REQUIRED)
-pkg_check_modules(IMAGE_LIBRARIES REQUIRED IMPORTED_TARGET stb libexif lcms2)
+find_package(ZLIB REQUIRED)
 
 # add_fuzzer(name PARSERS ... LIBRARIES ...) makes fuzz_NAME from NAME.cpp, for scripts/fuzz only.
 # clang-tidy sees that file, and so keeps it compiling.
@@ -23,10 +22,10 @@ function(add_fuzzer name)
 endfunction()
 
 add_fuzzer(image
-  PARSERS tuner/images/decode.cpp tuner/images/format.cpp tuner/images/metadata.cpp
-          tuner/images/netpbm.cpp tuner/images/picture.cpp tuner/system/files.cpp
-          tuner/system/janitor.cpp
-  LIBRARIES PkgConfig::IMAGE_LIBRARIES)
+  PARSERS tuner/images/picture.cpp tuner/system/files.cpp tuner/system/janitor.cpp
+  LIBRARIES perforate_image_readers ZLIB::ZLIB)
+get_target_property(readers perforate_image_readers PERFORATE_SOURCES)
+target_sources(fuzzed_image_parsers PRIVATE ${readers})
 add_fuzzer(schedule
   PARSERS transforms/schedule/legality.cpp transforms/schedule/methods.cpp
           transforms/schedule/reader.cpp transforms/schedule/text_file.cpp

@@ -1,7 +1,8 @@
-// Fuzzes all that reads an image file: format sniffing, Netpbm and PFM, the walks over PNG chunks
-// and JPEG segments, the truncation checks, and what we hand on to stb_image, libexif and lcms.
+// Fuzzes all that reads an image file: format sniffing, Netpbm, BMP and Radiance, the walks over
+// PNG chunks and JPEG segments, the truncation checks, and what we hand on to the libraries.
 #include <lcms2.h>
 #include <stb/stb_image_write.h>
+#include <zlib.h>
 
 #include <cstdint>
 
@@ -26,7 +27,9 @@ std::string big_endian(std::size_t value, int bytes) {
 }
 
 std::string png_chunk(const std::string& type, const std::string& content) {
-  return big_endian(content.size(), 4) + type + content + "CRC.";
+  const std::string chunk = type + content;
+  const uLong sum = crc32(0, reinterpret_cast<const Bytef*>(chunk.data()), chunk.size());
+  return big_endian(content.size(), 4) + chunk + big_endian(sum, 4);
 }
 
 std::string jpeg_segment(char marker, const std::string& content) {
@@ -38,7 +41,8 @@ std::string stored(const std::string& content) {
   const std::string size = {static_cast<char>(content.size()),
                             static_cast<char>(content.size() >> 8)};
   return "\x78\x01\x01" + size + static_cast<char>(~size[0]) + static_cast<char>(~size[1]) +
-         content + "SUM.";
+         content +
+         big_endian(adler32(1, reinterpret_cast<const Bytef*>(content.data()), content.size()), 4);
 }
 
 std::string saved(cmsHPROFILE profile) {
@@ -54,17 +58,21 @@ void append(void* file, void* bytes, int count) {
 }
 
 std::vector<std::string> seeds() {
-  std::vector<std::string> files = {"P2 2 1 9\n# note\n1 9\n",
-                                    "P3\r\n1 1\r\n300\r\n1 2 300\r\n",
-                                    "P5 2 1 65535\n\x12\x34\x56\x78",
-                                    "P6\n1 1\n255\nabc",
-                                    "Pf\n1 2\n1.0\n\x40\0\0\0\xBF\0\0\0"s,
-                                    encode_pfm(Picture(2, 2).view()),
-                                    "GIF89a\1\0\1\0\x80\0\0abcdef,\0\0\0\0\1\0\1\0\0\2\2\x44\1\0;"s,
-                                    "\x89PNG\r\n\x1A\n" +
-                                        png_chunk("IHDR", "\0\0\0\1\0\0\0\1\x10\0\0\0\0"s) +
-                                        png_chunk("IDAT", stored("\0ab"s)) + png_chunk("IEND", ""),
-                                    "\0\0\0\x18"s + "ftypheic"};
+  std::vector<std::string> files = {
+      "P2 2 1 9\n# note\n1 9\n",
+      "P3\r\n1 1\r\n300\r\n1 2 300\r\n",
+      "P5 2 1 65535\n\x12\x34\x56\x78",
+      "P6\n1 1\n255\nabc",
+      "P1 2 1 01",
+      "P4 9 1\nab",
+      "P7\nWIDTH 1\nHEIGHT 1\nDEPTH 2\nMAXVAL 255\nENDHDR\nab",
+      "#?RGBE\nPRIMARIES=.6 .3 .3 .6 .1 .1 .3 .3\n\n-Y 2 +X 8\n\2\2\0\x08\x88z\x88z\x88z\x88\x80xyz\x80\1\1\1\7"s,
+      "Pf\n1 2\n1.0\n\x40\0\0\0\xBF\0\0\0"s,
+      encode_pfm(Picture(2, 2).view()),
+      "GIF89a\1\0\1\0\x80\0\0abcdef,\0\0\0\0\1\0\1\0\0\2\2\x44\1\0;"s,
+      "\x89PNG\r\n\x1A\n" + png_chunk("IHDR", "\0\0\0\1\0\0\0\1\x10\0\0\0\0"s) +
+          png_chunk("IDAT", stored("\0ab"s)) + png_chunk("IEND", ""),
+      "\0\0\0\x18"s + "ftypheic"};
   const std::string exif = "MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0"s;
   cmsToneCurve* curve = cmsBuildGamma(nullptr, 1.8);
   const std::string profiles[] = {saved(cmsCreate_sRGBProfile()),

@@ -10,35 +10,29 @@ namespace {
 
 using namespace std::string_view_literals;
 
+template <class Kind>
 struct Signature {
   std::size_t offset;
   std::string_view bytes;
-  const char* format;
+  Kind format;
+
+  bool is_in(std::string_view file) const {
+    return file.size() > offset && file.substr(offset).starts_with(bytes);
+  }
 };
 
-constexpr Signature kUnreadable[] = {
-    {4, "ftypavi", "AVIF"},
-    {4, "ftyphei", "HEIC"},
-    {4, "ftyphev", "HEIC"},
-    {4, "ftypmif1", "HEIC"},
-    {4, "ftypmsf1", "HEIC"},
-    {4, "ftypcrx", "camera raw"},
-    {0, "FUJIFILMCCD-RAW", "camera raw"},
-    {0, "IIRO", "camera raw"},
-    {0, "IIU\0"sv, "camera raw"},
-    {8, "WEBP", "WebP"},
-    {0, "II*\0"sv, "TIFF"},
-    {0, "MM\0*"sv, "TIFF"},
-    {0, "II+\0"sv, "TIFF"},
-    {0, "\xFF\x0A", "JPEG XL"},
-    {4, "JXL ", "JPEG XL"},
-    {4, "jP  ", "JPEG 2000"},
-    {0, "v/1\x01", "OpenEXR"},
-    {0, "#?RADIANCE", "Radiance HDR"},
-    {0, "8BPS", "Photoshop"},
-    {0, "P1\n", "PBM"},
-    {0, "P4\n", "PBM"},
-    {0, "P7\n", "PAM"},
+constexpr Signature<Format> kReadable[] = {
+    {0, "\x89PNG", Format::png},         {0, "\xFF\xD8\xFF", Format::jpeg},
+    {0, "GIF87a", Format::gif},          {0, "GIF89a", Format::gif},
+    {8, "WEBPVP8", Format::webp},        {0, "v/1\x01", Format::exr},
+    {0, "#?RADIANCE", Format::radiance}, {0, "#?RGBE", Format::radiance},
+};
+
+constexpr Signature<const char*> kUnreadable[] = {
+    {4, "ftypcrx", "camera raw"}, {0, "FUJIFILMCCD-RAW", "camera raw"},
+    {0, "IIRO", "camera raw"},    {0, "IIU\0"sv, "camera raw"},
+    {0, "\xFF\x0A", "JPEG XL"},   {4, "JXL ", "JPEG XL"},
+    {4, "jP  ", "JPEG 2000"},     {0, "8BPS", "Photoshop"},
     {0, "qoif", "QOI"},
 };
 
@@ -48,9 +42,20 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
 
 // Two letters are a weak signature, which a text file may share.
 bool is_netpbm(std::string_view bytes) {
-  if (bytes.size() < 4 || bytes[0] != 'P' || "2356fF"sv.find(bytes[1]) == bytes.npos) return false;
+  if (bytes.starts_with("P7\n") || bytes.starts_with("P7\r\n")) return true;
+  if (bytes.size() < 4 || bytes[0] != 'P' || "123456fF"sv.find(bytes[1]) == bytes.npos)
+    return false;
   const std::size_t next = bytes.find_first_not_of(" \t\r\n", 2);
   return next > 2 && next != bytes.npos && "#0123456789"sv.find(bytes[next]) != bytes.npos;
+}
+
+// A HEIF file opens with a list of the brands that it conforms to.
+bool has_brand(std::string_view bytes, std::initializer_list<std::string_view> brands) {
+  if (bytes.size() < 12 || bytes.substr(4, 4) != "ftyp") return false;
+  const std::size_t end = std::min<std::size_t>(static_cast<unsigned char>(bytes[3]), bytes.size());
+  for (std::size_t at = 8; at + 4 <= end; at += 4)
+    if (is_one_of(bytes.substr(at, 4), brands)) return true;
+  return false;
 }
 
 bool is_bmp(std::string_view bytes) {
@@ -67,24 +72,28 @@ bool may_be_tga(std::string_view bytes) {
 }  // namespace
 
 Format identify(std::string_view first_bytes, const std::filesystem::path& name) {
-  if (first_bytes.starts_with("\x89PNG")) return Format::png;
-  if (first_bytes.starts_with("\xFF\xD8\xFF")) return Format::jpeg;
-  if (first_bytes.starts_with("GIF87a") || first_bytes.starts_with("GIF89a")) return Format::gif;
+  for (const auto& signature : kReadable)
+    if (signature.is_in(first_bytes)) return signature.format;
+  if (has_brand(first_bytes, {"avif", "avis"})) return Format::avif;
+  if (has_brand(first_bytes, {"heic", "heix", "heim", "heis", "hevc", "hevx", "mif1", "msf1"}))
+    return Format::heic;
   if (is_bmp(first_bytes)) return Format::bmp;
   if (is_netpbm(first_bytes)) return Format::netpbm;
 
   const std::string extension = lower_case_extension(name);
   // Most raw files are TIFF inside.
   if (is_one_of(extension,
-                {".cr2", ".cr3", ".nef", ".arw", ".dng", ".orf", ".rw2", ".raf", ".pef"}))
+                {".cr2", ".cr3", ".nef", ".arw", ".dng", ".orf", ".rw2", ".raf", ".pef", ".nrw",
+                 ".sr2", ".srf", ".srw", ".3fr", ".iiq", ".erf", ".dcr", ".kdc", ".mos", ".gpr"}))
     refuse_format("camera raw");
-  for (const Signature& signature : kUnreadable)
-    if (first_bytes.size() > signature.offset &&
-        first_bytes.substr(signature.offset).starts_with(signature.bytes))
-      refuse_format(signature.format);
+  for (const auto& signature : kUnreadable)
+    if (signature.is_in(first_bytes)) refuse_format(signature.format);
+  if (is_one_of(first_bytes.substr(0, 4), {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}))
+    return Format::tiff;
   if (extension == ".tga" && may_be_tga(first_bytes)) return Format::tga;
-  if (is_one_of(extension, {".png", ".jpg", ".jpeg", ".bmp", ".gif", ".pgm", ".ppm", ".pnm", ".pfm",
-                            ".tga", ".heic", ".heif", ".webp", ".tif", ".tiff", ".avif"}))
+  if (is_one_of(extension, {".png",  ".jpg",  ".jpeg", ".bmp",  ".gif",  ".pgm",  ".ppm",
+                            ".pnm",  ".pfm",  ".tga",  ".heic", ".heif", ".webp", ".tif",
+                            ".tiff", ".avif", ".hif",  ".exr",  ".pam",  ".pbm"}))
     throw BadImage(first_bytes.empty() ? "is empty" : "is named like an image but is not one");
   return Format::not_an_image;
 }
@@ -100,6 +109,10 @@ void check_extents(long long width, long long height) {
 void refuse_format(const std::string& format) {
   throw BadImage("is in " + format +
                  " format, which perforate does not read; convert it to PNG or ordinary JPEG");
+}
+
+void refuse_damaged(const std::string& cause) {
+  throw BadImage("is damaged (" + cause + "); copy or export it again");
 }
 
 void refuse_truncated(const std::string& format) {

@@ -13,9 +13,23 @@ struct BadImage : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-enum class Format { png, jpeg, netpbm, bmp, gif, tga, not_an_image };
+enum class Format {
+  png,
+  jpeg,
+  heic,
+  avif,
+  webp,
+  tiff,
+  exr,
+  radiance,
+  netpbm,
+  bmp,
+  gif,
+  tga,
+  not_an_image
+};
 
-inline constexpr std::size_t kSignatureBytes = 32;
+inline constexpr std::size_t kSignatureBytes = 64;
 inline constexpr int kMaxMegapixels = 250;
 
 // Throws BadImage for an image format that we do not read, and for a file that only has the name
@@ -25,6 +39,7 @@ Format identify(std::string_view first_bytes, const std::filesystem::path& name)
 void check_extents(long long width, long long height);
 
 [[noreturn]] void refuse_format(const std::string& format);
+[[noreturn]] void refuse_damaged(const std::string& cause);
 [[noreturn]] void refuse_truncated(const std::string& format);
 
 }  // namespace perforate::tuner

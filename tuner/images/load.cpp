@@ -52,17 +52,17 @@ std::vector<fs::path> visible_files(const fs::path& folder) {
 
 }  // namespace
 
-Picture load_picture(const fs::path& file) {
+Picture load_picture(const fs::path& file, bool with_alpha) {
   try {
-    return decode(open_image(file));
+    return decode(open_image(file), with_alpha);
   } catch (const BadImage& reason) {
     throw UserError(file.string() + " " + reason.what());
   }
 }
 
-std::optional<Picture> load_or_skip(const fs::path& file) {
+std::optional<Picture> load_or_skip(const fs::path& file, bool with_alpha) {
   std::optional<Picture> picture;
-  warn_if_unusable(file, [&] { picture = decode(open_image(file)); });
+  warn_if_unusable(file, [&] { picture = decode(open_image(file), with_alpha); });
   return picture;
 }
 
@@ -78,8 +78,7 @@ std::vector<ImageFile> find_images(const fs::path& folder) {
     });
   }
   if (images.empty())
-    throw UserError("no usable image in " + folder.string() +
-                    "; perforate reads PNG, JPEG, BMP, TGA, GIF, PNM and PFM");
+    throw UserError("no usable image in " + folder.string() + "; " + readable_formats());
   return images;
 }
 

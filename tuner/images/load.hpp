@@ -1,4 +1,4 @@
-// Image files to pictures: upright, in sRGB, with three channels and without alpha.
+// Image files to pictures: upright and in sRGB.
 #pragma once
 
 #include <cstdint>
@@ -10,11 +10,12 @@
 
 namespace perforate::tuner {
 
-// Throws a UserError that names the file, the cause and what to do.
-Picture load_picture(const std::filesystem::path& file);
+// Throws a UserError that names the file, the cause and what to do. A picture has three channels;
+// with `with_alpha`, that of a file with alpha has it as a fourth, not premultiplied.
+Picture load_picture(const std::filesystem::path& file, bool with_alpha = false);
 
 // The same, but warns and returns nothing.
-std::optional<Picture> load_or_skip(const std::filesystem::path& file);
+std::optional<Picture> load_or_skip(const std::filesystem::path& file, bool with_alpha = false);
 
 struct ImageFile {
   std::filesystem::path path;

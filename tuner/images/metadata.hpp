@@ -1,18 +1,21 @@
-// What stb_image passes over in PNG and JPEG files: orientation, colour profile, completeness.
+// What a file says around its pixels: orientation, colour profile, and whether it is all there.
 #pragma once
 
-#include <string>
 #include <string_view>
+
+#include "tuner/images/raster.hpp"
 
 namespace perforate::tuner {
 
-struct Metadata {
-  int orientation = 1;  // as EXIF numbers them
-  std::string profile;  // ICC, or empty
-};
+// A raster without samples. Both throw BadImage for a truncated file or a kind that we cannot
+// decode.
+Raster png_metadata(std::string_view file);
+Raster jpeg_metadata(std::string_view file);
 
-// Both throw BadImage for a truncated file or a kind that stb_image cannot decode.
-Metadata png_metadata(std::string_view file);
-Metadata jpeg_metadata(std::string_view file);
+// Throws BadImage if a box of a HEIF file reaches past its end.
+void check_boxes(std::string_view file, const char* format);
+
+// 1 if it gives none. The block may lack the header that it has in a JPEG file.
+int exif_orientation(std::string_view exif);
 
 }  // namespace perforate::tuner

@@ -26,8 +26,8 @@ PictureView centre_within(const PictureView& picture, double max_pixels) {
   return centre(picture, cropped(picture.width), cropped(picture.height));
 }
 
-std::vector<unsigned char> to_bytes(const PictureView& picture) {
-  const int channels = picture.channels < 3 ? 1 : 3;
+std::vector<unsigned char> to_bytes(const PictureView& picture, bool with_alpha) {
+  const int channels = picture.channels < 3 ? 1 : with_alpha && picture.channels == 4 ? 4 : 3;
   std::vector<unsigned char> bytes(picture.pixels() * channels);
   unsigned char* next = bytes.data();
   for (int y = 0; y < picture.height; ++y)

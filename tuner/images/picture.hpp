@@ -52,7 +52,8 @@ PictureView centre(const PictureView& picture, int width, int height);
 // A centre of about the same shape with at most that many pixels.
 PictureView centre_within(const PictureView& picture, double max_pixels);
 
-// Interleaved 8-bit values, clamped and rounded: one channel for grey, else three.
-std::vector<unsigned char> to_bytes(const PictureView& picture);
+// Interleaved 8-bit values, clamped and rounded: one channel for grey, else three, or with
+// `with_alpha` all of four.
+std::vector<unsigned char> to_bytes(const PictureView& picture, bool with_alpha = false);
 
 }  // namespace perforate::tuner

@@ -2,6 +2,8 @@
 
 #include <stb/stb_image_write.h>
 
+#include <algorithm>
+
 #include "frontend/error.hpp"
 #include "tuner/images/netpbm.hpp"
 #include "tuner/system/files.hpp"
@@ -30,8 +32,8 @@ void save_picture(const std::filesystem::path& file, const PictureView& picture)
   const std::string extension = lower_case_extension(file);
   if (extension == ".pfm") return replace_file(file, encode_pfm(picture));
 
-  const std::vector<unsigned char> bytes = to_bytes(picture);
-  const int channels = picture.channels < 3 ? 1 : 3;
+  const std::vector<unsigned char> bytes = to_bytes(picture, extension == ".png");
+  const auto channels = static_cast<int>(bytes.size() / std::max<std::size_t>(picture.pixels(), 1));
   std::string encoded;
   if (extension == ".png")
     stbi_write_png_to_func(append, &encoded, picture.width, picture.height, channels, bytes.data(),

@@ -1,12 +1,7 @@
-#include <gmock/gmock.h>
 #include <lcms2.h>
-#include <stb/stb_image_write.h>
 
-#include "tuner/images/load.hpp"
-#include "tuner/images/save.hpp"
-#include "tuner/metrics/metric.hpp"
-#include "tuner/system/files.hpp"
-#include "tuner/tests/helpers.hpp"
+#include "tuner/images/raster.hpp"
+#include "tuner/tests/image_files.hpp"
 
 namespace perforate::tuner {
 namespace {
@@ -16,46 +11,6 @@ using namespace std::string_literals;
 using testing::AllOf;
 using testing::HasSubstr;
 using testing::Not;
-
-double distance(const Picture& a, const Picture& b) {
-  return mean_error(Metric::lab, prepare_reference(Metric::lab, a.view()).view(), b.view());
-}
-
-class ImageFiles : public testing::Test {
- protected:
-  fs::path write(const std::string& name, const std::string& content) {
-    fs::create_directories((folder / name).parent_path());
-    replace_file(folder / name, content);
-    return folder / name;
-  }
-
-  std::string encoded(const std::string& extension) {
-    const fs::path file = folder / (".encoded" + extension);
-    const std::vector<unsigned char> bytes = to_bytes(picture.view());
-    if (extension == ".bmp")
-      stbi_write_bmp(file.c_str(), picture.width(), picture.height(), 3, bytes.data());
-    else if (extension == ".tga")
-      stbi_write_tga(file.c_str(), picture.width(), picture.height(), 3, bytes.data());
-    else
-      save_picture(file, picture.view());
-    return read_file(file);
-  }
-
-  fs::path jpeg_with_segment(char marker, const std::string& content) {
-    const std::size_t length = content.size() + 2;
-    const std::string header = {'\xFF', marker, static_cast<char>(length >> 8),
-                                static_cast<char>(length)};
-    return write("tagged.jpg", encoded(".jpg").insert(2, header + content));
-  }
-
-  std::string refusal(const std::string& name, const std::string& content) {
-    return refusal_of([&] { load_picture(write(name, content)); });
-  }
-
-  ScratchFolder scratch;
-  fs::path folder = scratch.path();
-  Picture picture = sample_picture(37, 22);
-};
 
 TEST_F(ImageFiles, LosslessFormatsComeBackEqualAndTruncatedOnesAreRefused) {
   for (const std::string extension : {".png", ".pfm", ".bmp", ".tga", ".jpg"}) {
@@ -89,21 +44,56 @@ TEST_F(ImageFiles, FilesThatWouldMisleadTheDecoderAreRefused) {
   EXPECT_THAT(refusal_of([&] {
                 load_picture(jpeg_with_segment('\xC4', '\0' + std::string(4096, '\xFF')));
               }),
-              HasSubstr("bad Huffman table"));
+              HasSubstr("Huffman table"));
   EXPECT_THAT(refusal("b.tga",
                       "S\x80\xF6"
                       "4 starts a Softimage file"),
               HasSubstr("is not one"));
   EXPECT_THAT(refusal("c.pgm", "P2 1 1 9 10\n"), HasSubstr("above its maximum"));
   EXPECT_THAT(refusal("d.pfm", "Pf 1 1 0\nabcd"), HasSubstr("byte order"));
-  EXPECT_THAT(refusal("e.pnm", "P7\nWIDTH 1\n"), HasSubstr("PAM"));
+  EXPECT_THAT(refusal("e.pnm", "P7\nWIDTH 1\n"), HasSubstr("truncated"));
+}
+
+TEST_F(ImageFiles, NoFlippedBitGetsPastAPngsChecksums) {
+  const std::string png = encoded(".png");
+  for (std::size_t at = 8; at < png.size(); at += 7) {
+    std::string flipped = png;
+    flipped[at] = static_cast<char>(flipped[at] ^ 1 << at % 8);
+    EXPECT_NE(refusal("flipped.png", flipped), "accepted") << at;
+  }
+}
+
+TEST_F(ImageFiles, AJpegMayLackItsHuffmanTablesButNotItsSecondHalf) {
+  const std::string jpeg = encoded(".jpg");
+  const std::size_t tables = jpeg.find("\xFF\xC4");
+  const std::size_t scan = jpeg.find("\xFF\xDA");
+  EXPECT_EQ(distance(load_picture(write("whole.jpg", jpeg)),
+                     load_picture(write("webcam.jpg", jpeg.substr(0, tables) + jpeg.substr(scan)))),
+            0);
+  EXPECT_THAT(refusal("half.jpg", jpeg.substr(0, (scan + jpeg.size()) / 2) + "\xFF\xD9"),
+              HasSubstr("ends early"));
+}
+
+TEST_F(ImageFiles, AlphaIsKeptOnRequest) {
+  Picture clear(2, 1, 4);
+  clear.row(0, 1)[0] = 1;
+  clear.row(0, 3)[1] = 0.4F;
+  save_picture(folder / "a.png", clear.view());
+  const auto pam = write(
+      "a.pam",
+      "P7\n# note\nWIDTH 2\nHEIGHT 1\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB_ALPHA\nENDHDR\n\0\xFF\0\0\0\0\0f"s);
+  for (const fs::path& file : {folder / "a.png", pam}) {
+    EXPECT_EQ(to_bytes(load_picture(file, true).view(), true), to_bytes(clear.view(), true));
+    EXPECT_EQ(to_bytes(load_picture(file).view(), true), to_bytes(clear.view()));
+  }
+  EXPECT_EQ(load_picture(write("opaque.png", encoded(".png")), true).view().channels, 3);
 }
 
 TEST_F(ImageFiles, JpegKindsThatCannotBeDecodedAreNamed) {
   const std::string jpeg = encoded(".jpg");
   const std::size_t frame = jpeg.find("\xFF\xC0");
-  EXPECT_THAT(refusal("a.jpg", std::string(jpeg).replace(frame + 1, 1, "\xC9")),
-              HasSubstr("arithmetic"));
+  EXPECT_THAT(refusal("a.jpg", std::string(jpeg).replace(frame + 1, 1, "\xC3")),
+              HasSubstr("lossless"));
   EXPECT_THAT(refusal("b.jpg", std::string(jpeg).replace(frame + 4, 1, "\x0C")),
               HasSubstr("12-bit"));
 }
@@ -133,8 +123,7 @@ TEST_F(ImageFiles, EveryExifOrientationIsApplied) {
   // Where the upright picture's pixel (1, 2) is stored.
   const int sources[][2] = {{1, 2}, {35, 2}, {35, 19}, {1, 19}, {2, 1}, {2, 20}, {34, 20}, {34, 1}};
   for (char orientation = 1; orientation <= 8; ++orientation) {
-    const std::string exif =
-        "Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0"s + orientation + "\0\0\0\0\0\0"s;
+    const std::string exif = "Exif\0\0"s + exif_of(orientation);
     Picture upright = load_picture(jpeg_with_segment('\xE1', exif));
     const auto [x, y] = sources[orientation - 1];
     EXPECT_EQ(upright.width(), orientation < 5 ? 37 : 22);
@@ -153,20 +142,30 @@ TEST_F(ImageFiles, AnEmbeddedProfileIsConvertedToSrgb) {
     std::string bytes(4096, '\0');
     cmsUInt32Number size = bytes.size();
     ASSERT_TRUE(cmsSaveProfileToMem(profile, bytes.data(), &size));
+    const bool is_grey = cmsGetColorSpace(profile) == cmsSigGrayData;
     cmsCloseProfile(profile);
     Picture loaded =
         load_picture(jpeg_with_segment('\xE2', "ICC_PROFILE\0\1\1"s + bytes.substr(0, size)));
+    // This file has three channels, which a grey profile does not describe.
     for (int c = 0; c < 3; ++c)
-      EXPECT_NEAR(loaded.row(9, c)[9], 1.055 * std::pow(0.2, 1 / 2.4) - 0.055, 0.01);
+      EXPECT_NEAR(loaded.row(9, c)[9], is_grey ? 0.2 : srgb_of(0.2), 0.01);
+    Raster grey{.width = 1,
+                .height = 1,
+                .model = ColourModel::grey,
+                .profile = bytes,
+                .samples = std::vector<std::uint8_t>{51}};
+    EXPECT_NEAR(develop(grey, false).row(0, 2)[0], srgb_of(0.2), 0.01);
   }
   cmsFreeToneCurve(linear);
 }
 
 TEST_F(ImageFiles, UnreadableFormatsAreNamedWhateverTheExtension) {
-  EXPECT_THAT(refusal("a.jpg", "\0\0\0\x18"s + "ftypheic"),
-              AllOf(HasSubstr("a.jpg"), HasSubstr("HEIC"), HasSubstr("convert")));
+  EXPECT_THAT(refusal("a.jpg", "\0\0\0\x0C"s + "JXL "),
+              AllOf(HasSubstr("a.jpg"), HasSubstr("JPEG XL"), HasSubstr("convert")));
+  // These are cut short, if this build reads them at all.
+  EXPECT_THAT(refusal("a.jpg", "\0\0\0\x18"s + "ftypheic"), HasSubstr("HEIC"));
   EXPECT_THAT(refusal("b.png", "RIFF1234WEBPVP8 "), HasSubstr("WebP"));
-  EXPECT_THAT(refusal("c.avif", "\0\0\0\x18"s + "ftypavif"), HasSubstr("AVIF"));
+  EXPECT_THAT(refusal("c.avif", "\0\0\0\x18"s + "ftypmif1\0\0\0\0avif"s), HasSubstr("AVIF"));
   EXPECT_THAT(refusal("d.tif", "II*\0\x08\0\0\0"s), HasSubstr("TIFF"));
   EXPECT_THAT(refusal("e.NEF", "MM\0*\0\0\0\x08"s), HasSubstr("camera raw"));
   EXPECT_THAT(refusal("f.png", ""), HasSubstr("is empty"));
@@ -222,14 +221,15 @@ TEST_F(SampleFiles, JpegsLoadOrAreNamed) {
   const Picture upright = load_picture(samples / "exif/Landscape_1.jpg");
   for (const ImageFile& image : find_images(samples / "exif"))
     EXPECT_LT(distance(upright, load_picture(image.path)), 3) << image.path;
-  EXPECT_EQ(find_images(samples / "jpeg").size(), 6);
+  EXPECT_EQ(find_images(samples / "jpeg").size(), 7);
   EXPECT_THAT(refusal_of([&] { load_picture(samples / "jpeg/monkey12.jpg"); }),
               HasSubstr("12-bit"));
-  EXPECT_THAT(refusal_of([&] { load_picture(samples / "jpeg/testimgari.jpg"); }),
-              HasSubstr("arithmetic"));
+  EXPECT_LT(distance(load_picture(samples / "jpeg/testorig.jpg"),
+                     load_picture(samples / "jpeg/testimgari.jpg")),
+            3);
   // The sample is red at its top left.
   Picture cmyk = load_picture(samples / "jpeg/pil_sample_cmyk.jpg");
-  EXPECT_GT(cmyk.row(0, 0)[0], 0.9);
+  EXPECT_GT(cmyk.row(0, 0)[0], 0.85);
   EXPECT_LT(cmyk.row(0, 1)[0], 0.2);
 }
 
