@@ -59,8 +59,15 @@ for launcher in env "env PERFORATE_TARGET=x86-64-v3" "qemu-x86_64 -cpu qemu64" \
   [[ $printed == "$expected" ]] || fail "under $launcher:"$'\n'"$printed"$'\n'"not"$'\n'"$expected"
 done
 
-# A harness may declare a C function as one of C++.
 [[ $compiler == g++ ]] && exit
+
+# An unqualified call in the engine may find both its own copy's function and the shared one.
+every_method=$checkout/transforms/tests/pipelines/perforated
+succeeds "$perforate" emit "$every_method.cpp" --schedule "$every_method.toml" --target x86-64-v4 \
+  -o methods.cpp
+succeeds "$compiler" -std=c++20 -fsyntax-only -DPERFORATE_ONLY_LEVEL=4 -I "$checkout/runtime/include" methods.cpp
+
+# A harness may declare a C function as one of C++.
 cat >harness.cpp <<'END'
 #include <perforate/view.hpp>
 int shade(const unsigned char*, unsigned char*, int, int);

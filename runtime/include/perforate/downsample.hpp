@@ -136,7 +136,7 @@ template <class T>
 PERFORATE_PER_ISA void downsample2x(const Image<T>& in, Image<T>& out) {
   if (&in == &out) {
     Image<T> result;
-    downsample2x(in, result);
+    perforate::downsample2x(in, result);
     out = std::move(result);
     return;
   }

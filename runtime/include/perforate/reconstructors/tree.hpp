@@ -91,14 +91,14 @@ template <class T>
 void blend_half(const T* a, const T* b, T* out, int count) {
   using V = PixelVector<T>;
   for (int x = 0; x < count; x += V::kSize)
-    average_1_1(V::at(a + x), V::at(b + x)).store_at(out + x);
+    perforate::average_1_1(V::at(a + x), V::at(b + x)).store_at(out + x);
 }
 
 template <class T>
 void blend_quarter(const T* light, const T* heavy, T* out, int count) {
   using V = PixelVector<T>;
   for (int x = 0; x < count; x += V::kSize)
-    average_1_3(V::at(light + x), V::at(heavy + x)).store_at(out + x);
+    perforate::average_1_3(V::at(light + x), V::at(heavy + x)).store_at(out + x);
 }
 
 template <class T>
@@ -106,7 +106,7 @@ void expand_by_2(const T* samples, T* out, int count) {
   using V = PixelVector<T>;
   for (int k = 0; 2 * k < count; k += V::kSize) {
     const V a = V::at(samples + k), b = V::at(samples + k + 1);
-    store_interleaved(a, average_1_1(a, b), out + 2 * k, count - 2 * k);
+    store_interleaved(a, perforate::average_1_1(a, b), out + 2 * k, count - 2 * k);
   }
 }
 
@@ -115,7 +115,8 @@ void expand_by_4(const T* samples, T* out, int count) {
   using V = PixelVector<T>;
   for (int k = 0; 4 * k < count; k += V::kSize) {
     const V a = V::at(samples + k), b = V::at(samples + k + 1);
-    const V first = average_1_3(b, a), second = average_1_1(a, b), third = average_1_3(a, b);
+    const V first = perforate::average_1_3(b, a), second = perforate::average_1_1(a, b),
+            third = perforate::average_1_3(a, b);
     const int middle = 4 * k + 2 * V::kSize;
     store_interleaved(interleave<0>(a, second), interleave<0>(first, third), out + 4 * k,
                       count - 4 * k);

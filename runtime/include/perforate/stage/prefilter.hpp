@@ -25,7 +25,7 @@ template <class T>
 void prefilter(const Image<T>& in, Image<T>& out) {
   using Real = RealOf<T>;
   Image<T> half;
-  downsample2x(in, half);
+  perforate::downsample2x(in, half);
   out.resize(in.width(), in.height(), in.channels());
   out.pixels().allocate();
   const int pairs = in.pixels().shape.padded_width() / 2;

@@ -124,10 +124,12 @@ namespace simd {
 template <class T, int N>
 PERFORATE_INLINE void keep_in_use([[maybe_unused]] const Vec<T, N>& v) {
 #if defined(__clang__) && defined(PERFORATE_UNFUSED)
-  if constexpr (Real<T> && !Vec<T, N>::kWhole) {
+  if constexpr (!Real<T> || sizeof v < 16) {
+    return;
+  } else if constexpr (!Vec<T, N>::kWhole) {
     keep_in_use(v.low);
     keep_in_use(v.high);
-  } else if constexpr (Real<T> && sizeof v >= 16) {
+  } else {
     __asm__("" : : "v"(v.native));
   }
 #endif
