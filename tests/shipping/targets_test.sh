@@ -12,16 +12,18 @@ int calls = 0;
 const float gain = 0.1f;
 static float mixed(float a, float b) { return a * 0.7f + b * 0.3f; }
 int shade(const unsigned char* restrict in, unsigned char* restrict out, int width, int height) {
-  static int rows = 0;
+  static int sum_so_far = 0;
+  int total = 0;
   for (int y = 0; y < height; ++y)
     for (int x = 0; x < width; ++x) {
       const int here = in[y * width + x];
+      total += here;
       float sum = mixed(here, here);
       for (int i = 0; i < 3; ++i) sum = sum * gain + in[y * width + (x + i < width ? x + i : width - 1)] * 0.9f;
       out[y * width + x] = (unsigned char)(int)(sum * 1000.0f) + abs(here * gain - 9);
     }
   ++calls;
-  return rows += height;
+  return sum_so_far += total;
 }
 END
 cat >main.c <<'END'
@@ -34,10 +36,10 @@ int main(void) {
   const int sizes[][2] = {{1, 1}, {3, 5}, {257, 193}};
   for (unsigned i = 0; i < sizeof in; ++i) in[i] = i * i * 2654435761u >> 24;
   for (int k = 0; k < 3; ++k) {
-    const int rows = shade(in, out, sizes[k][0], sizes[k][1]);
+    const int total = shade(in, out, sizes[k][0], sizes[k][1]);
     unsigned hash = 0;
     for (unsigned i = 0; i < sizeof out; ++i) hash = hash * 31 + out[i];
-    printf("%d %d %g %u\n", calls, rows, gain, hash);
+    printf("%d %d %g %u\n", calls, total, gain, hash);
   }
 }
 END
@@ -49,7 +51,8 @@ is_refused "$perforate" emit shade.c --auto --target pentium -o variant.cpp
 says "expected x86-64, x86-64-v2"
 succeeds "$perforate" emit --target x86-64-v3,x86-64-v4 shade.c --auto --cxx "$compiler" -o variant.cpp
 succeeds gcc -c main.c
-succeeds "$compiler" -std=c++20 -O2 -Wall -Wextra -Werror -I "$checkout/runtime/include" \
+# At this level g++ 12 would lose the total, unless the runtime saw to it.
+succeeds "$compiler" -std=c++20 -O1 -Wall -Wextra -Werror -I "$checkout/runtime/include" \
   variant.cpp main.o -o variant
 succeeds objdump -d variant
 grep -q 'vmulps.*ymm' <<<"$printed" && grep -q 'vmulps.*zmm' <<<"$printed" || fail "a form is missing"

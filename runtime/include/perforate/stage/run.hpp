@@ -58,6 +58,10 @@ PERFORATE_INLINE void run_strips(const Body* __restrict body, Tile tile,
 
 template <int N, StripKind Kind, int Tail = N, class Body, class Region>
 auto over_strips(Body body, Region interior) {
+#ifndef __clang__
+  // At -O1, g++ 12 loses track of what the body has captured, and misses its writes to those.
+  __asm__ volatile("" : : "r"(&body) : "memory");
+#endif
   return [body = std::move(body), interior](const Tile& tile) __attribute__((flatten)) {
     run_strips<N, Kind, Tail>(&body, tile, tile.windows, tile.targets, interior);
   };
