@@ -39,8 +39,8 @@ void check_schedule(const BuildOptions& build, const CheckOptions& options) {
   const Comparison modules = Builder(compiler, build, scratch.path()).build_comparison(schedule);
 
   Worker worker(build.worker_program, scratch.path());
-  check_bounds(worker, modules.bounds_checked, load_picture(images[0].path).view(), images[0].path,
-               kNever);
+  check_bounds(worker, modules.bounds_checked, load_picture(images[0].path, kWithAlpha).view(),
+               images[0].path, kNever);
   const SetFigures set = measure_variants(
       worker, {modules.as_written, {modules.variant}, options.metric, kNever, 1, kNever, true},
       images);

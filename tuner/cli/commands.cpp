@@ -139,7 +139,7 @@ void run_pipeline(const BuildOptions& build, const fs::path& schedule, const fs:
                   const fs::path& output) {
   check_picture_name(output);
   refuse_to_overwrite(output, {input});
-  const Picture picture = load_picture(input);
+  const Picture picture = load_picture(input, kWithAlpha);
   const transforms::Compiler compiler(build.parse);
   const ScratchFolder scratch;
   Toolchain toolchain(build, compiler, scratch.path());
@@ -166,15 +166,18 @@ void run_pipeline(const BuildOptions& build, const fs::path& schedule, const fs:
   const Picture result = worker.output(request.picture);
   if (const int channels = result.view().channels; channels == 2)
     throw UserError("the output has 2 channels, which is neither grey (1) nor colour (3)");
-  else if (channels > 3)
+  else if (channels > 4 || (channels == 4 && lower_case_extension(output) != ".png"))
     warn(fmt::format("{} holds only the first 3 of the output's {} channels", output.string(),
                      channels));
   save_picture(output, result.view());
 }
 
-void compare_pictures(const fs::path& first, const fs::path& second, Metric metric) {
-  const Picture a = load_picture(first);
-  const Picture b = load_picture(second);
+void compare_pictures(const fs::path& first, const fs::path& second, Metric metric,
+                      bool with_alpha) {
+  const Picture a = load_picture(first, with_alpha);
+  const Picture b = load_picture(second, with_alpha);
+  if (a.view().channels != b.view().channels)
+    throw UserError("only one of the pictures has alpha; leave out --alpha");
   if (a.width() != b.width() || a.height() != b.height())
     throw UserError(fmt::format("the sizes differ: {} is {}x{}, and {} is {}x{}", first.string(),
                                 a.width(), a.height(), second.string(), b.width(), b.height()));

@@ -19,6 +19,6 @@ void run_pipeline(const BuildOptions& build, const std::filesystem::path& schedu
                   const std::filesystem::path& input, const std::filesystem::path& output);
 
 void compare_pictures(const std::filesystem::path& first, const std::filesystem::path& second,
-                      Metric metric);
+                      Metric metric, bool with_alpha);
 
 }  // namespace perforate::tuner

@@ -283,10 +283,12 @@ class CommandLine {
   }
 
   void add_compare() {
-    CLI::App& command = add_command("compare", "Print the error between two images",
-                                    [this] { compare_pictures(input_, other_, tuning_.metric); });
+    CLI::App& command = add_command("compare", "Print the error between two images", [this] {
+      compare_pictures(input_, other_, tuning_.metric, with_alpha_);
+    });
     add_path(command, "A", input_, "", "An image")->required();
     add_path(command, "B", other_, "", "Another of the same size")->required();
+    command.add_flag("--alpha", with_alpha_, "Count alpha too, as tuning does for four channels");
     add_metric(command);
   }
 
@@ -320,6 +322,7 @@ class CommandLine {
   bool explain_ = false;
   bool dump_ = false;
   bool json_ = false;
+  bool with_alpha_ = false;
   int most_ops_ = 0;
 };
 

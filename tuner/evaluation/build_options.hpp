@@ -16,8 +16,6 @@ struct BuildOptions {
   std::filesystem::path worker_program = {};
   int channels = 3;                       // of the entry's input: grey, RGB or RGBA
   std::vector<std::string> targets = {};  // none: the variant is for the build's one processor
-
-  bool wants_alpha() const { return channels == 4; }
 };
 
 }  // namespace perforate::tuner

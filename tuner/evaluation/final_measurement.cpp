@@ -162,7 +162,7 @@ SetFigures measure_variants(Worker& worker, const FinalRun& run,
     const double spare_until =
         now() + 0.8 * (run.deadline - now()) * pixels_of(image) / pixels_left;
     pixels_left -= pixels_of(image);
-    const std::optional<Picture> picture = load_or_skip(image.path);
+    const std::optional<Picture> picture = load_or_skip(image.path, kWithAlpha);
     if (!picture) continue;
     const PictureView input = centre_within(picture->view(), run.most_pixels);
     set.out_of_time = now() >= run.deadline || !measurer.measure(image, input, spare_until);

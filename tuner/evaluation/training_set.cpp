@@ -71,7 +71,7 @@ class SetBuilder {
         break;
       }
       const double start = now();
-      const std::optional<Picture> picture = load_or_skip(image.path);
+      const std::optional<Picture> picture = load_or_skip(image.path, kWithAlpha);
       if (!picture) continue;
       decoding_seconds += now() - start;
       decoded_pixels += static_cast<double>(image.pixels);
@@ -161,7 +161,8 @@ class SetBuilder {
     output_peak_ = std::max(output_peak_, outcome.visibility.most);
     set_.subjects.push_back(
         {picture, input.width, input.height, outcome.best_seconds, outcome.seconds_in_all()});
-    set_.has_alpha |= input.channels == 4;
+    for (int y = 0; input.channels == 4 && y < input.height; ++y)
+      set_.has_alpha |= *std::min_element(input.row(y, 3), input.row(y, 3) + input.width) < 1;
   }
 
   // Judged over all the images, since a dark or an overexposed result for one is nothing unusual.

@@ -26,8 +26,8 @@ struct TrainingSet {
   double decoding_seconds_per_pixel = 0;
   double untimed_seconds_per_pixel = 0;  // outside pf::timed
   int combinations = 1;                  // of the values of pf::vary
-  bool has_alpha = false;
-  double unrepeatability = 0;  // the error between two as-written runs on one image
+  bool has_alpha = false;                // some pixel is not opaque
+  double unrepeatability = 0;            // the error between two as-written runs on one image
   // Of the inputs and, if they are repeatable, the outputs. It changes with whatever else the
   // pipeline reads, such as a table in a file.
   std::string digest;

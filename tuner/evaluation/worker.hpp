@@ -15,6 +15,9 @@ namespace perforate::tuner {
 
 using PictureId = int;
 
+// Inputs are loaded with any alpha, and the worker gives the entry the channels that it takes.
+inline constexpr bool kWithAlpha = true;
+
 struct Outcome : Findings {
   std::string failure;  // worded to follow "the pipeline"; empty when all went well
   bool timed_out = false;

@@ -201,7 +201,7 @@ class Gatherer {
   void hold(const Sitting& sitting, double most_pixels) {
     if (sitting.points.empty()) return;
     const ImageFigures& exact = exact_figures(sitting);
-    std::optional<Picture> photo = load_or_skip(exact.image.path);
+    std::optional<Picture> photo = load_or_skip(exact.image.path, kWithAlpha);
     if (!photo) return;
     const PictureView input = centre_within(photo->view(), most_pixels);
     const AddedPicture picture(worker_, input);

@@ -68,7 +68,7 @@ void Workbench::make_references(std::optional<Selection> selection) {
   const ModuleId as_written = *groundwork.as_written;
   const ModuleId exact = *groundwork.exact.module;
   // The first image is known to decode.
-  const Picture first = load_picture(train.front().path);
+  const Picture first = load_picture(train.front().path, kWithAlpha);
   check_bounds(worker, *groundwork.bounds_checked, first.view(), train.front().path, deadline);
   set = prepare_training_set(
       worker, {as_written, exact, options.metric, options.budget, deadline, selection}, train);
