@@ -11,7 +11,8 @@ set(metric_sources metrics/colour.cpp metrics/metric.cpp metrics/ssim.cpp metric
   metrics/visibility.cpp)
 add_library(perforate_pictures STATIC
   evaluation/combinations.cpp evaluation/recorder.cpp evaluation/shared_picture.cpp
-  system/clock.cpp system/files.cpp system/janitor.cpp system/log.cpp system/process.cpp
+  system/clock.cpp system/files.cpp system/janitor.cpp system/limits.cpp system/log.cpp
+  system/process.cpp
   ${metric_sources})
 target_include_directories(perforate_pictures PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(perforate_pictures PUBLIC perforate_runtime fmt::fmt PkgConfig::IMAGE_LIBRARIES)

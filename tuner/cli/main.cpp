@@ -212,6 +212,7 @@ class CommandLine {
         ->type_name("N")
         ->check(number_from(0, 1e9, "a whole number of 0 or more"));
     app_.add_flag("--fresh", tuning_.fresh, "Start over, instead of resuming from tuning.db");
+    app_.add_flag("--no-mpi", tuning_.no_mpi, "Tune alone, even under mpirun or srun");
     app_.add_flag_callback("--quiet", be_quiet, "No progress and no notes; warnings remain");
     add_threads(app_);
     add_pipeline(app_);

@@ -6,6 +6,7 @@
 #include "tuner/evaluation/local_evaluator.hpp"
 #include "tuner/system/clock.hpp"
 #include "tuner/system/files.hpp"
+#include "tuner/system/limits.hpp"
 
 namespace perforate::tuner {
 namespace {
@@ -48,7 +49,7 @@ class EvaluatingRank {
     std::string bytes;
     messenger_.broadcast(bytes);
     const Workload workload = unpack_workload(bytes);
-    attempt([&] { scratch_.emplace(); });
+    attempt([&] { require_executable(scratch_.emplace().path()); });
     for (const std::filesystem::path& name : files_of(workload, {})) {
       messenger_.broadcast(bytes);
       attempt([&] { replace_file(scratch_->path() / name, bytes); });

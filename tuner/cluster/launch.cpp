@@ -2,18 +2,40 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <cstdlib>
 
 #include "frontend/error.hpp"
+#include "tuner/system/log.hpp"
 
 namespace perforate::tuner {
 namespace {
 
-// Not SLURM_NTASKS, which a batch script has too.
+long number_named(const char* variable, long if_unset) {
+  const char* value = std::getenv(variable);
+  return value != nullptr ? std::strtol(value, nullptr, 10) : if_unset;
+}
+
+// Whatever a task of srun starts inherits its variables, such as a command typed into its shell.
 long ranks_launched() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"})
-    if (const char* value = std::getenv(name)) return std::strtol(value, nullptr, 10);
+  if (const long ranks = number_named("OMPI_COMM_WORLD_SIZE", 0); ranks > 0) return ranks;
+  // Not SLURM_NTASKS, which a batch script has too.
+  const long tasks = number_named("PMI_SIZE", number_named("SLURM_STEP_NUM_TASKS", 1));
+  if (tasks <= 1) return 1;
+  const bool is_task =
+      number_named("SLURM_TASK_PID", 0) == getpid() || number_named("SLURM_PROCID", 0) > 0;
+  const bool can_connect =
+      std::getenv("PMI_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr;
+  if (can_connect && (is_task || std::getenv("SLURM_PTY_PORT") == nullptr)) return tasks;
+  if (is_task)
+    throw UserError(
+        fmt::format("srun started {} ranks without connecting them for MPI; use srun --mpi=pmix, "
+                    "or give each --no-mpi and an --out of its own",
+                    tasks));
+  note(fmt::format(
+      "Tuning alone; to use all {} tasks, start perforate itself with srun --mpi=pmix or mpirun.",
+      tasks));
   return 1;
 }
 

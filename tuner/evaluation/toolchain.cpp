@@ -15,6 +15,7 @@
 #include "tuner/evaluation/protocol.hpp"
 #include "tuner/system/digest.hpp"
 #include "tuner/system/files.hpp"
+#include "tuner/system/limits.hpp"
 #include "tuner/system/process.hpp"
 
 namespace perforate::tuner {
@@ -121,6 +122,7 @@ bool Toolchain::succeeds(const Words& command, const std::string& name, double d
   if (*status != 0 && speaks_of_full_disk(compiler.output()))
     throw DiskFull("cannot compile in " + scratch_.parent_path().string() +
                    ": the disk is full; set TMPDIR to a folder with more room");
+  refuse_if_out_of_memory(build_.compiler, *status, compiler.output());
   if (*status != 0)
     throw UserError(fmt::format("{} {} on {}:\n{}", build_.compiler, describe_exit(*status), name,
                                 compiler.output()));

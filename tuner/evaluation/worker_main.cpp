@@ -15,6 +15,7 @@
 
 #include "tuner/evaluation/server.hpp"
 #include "tuner/system/clock.hpp"
+#include "tuner/system/limits.hpp"
 #include "tuner/system/process.hpp"
 
 namespace perforate::tuner {
@@ -30,8 +31,7 @@ void confine() {
   setrlimit(RLIMIT_CORE, &no_core);
   rlimit memory{};
   getrlimit(RLIMIT_DATA, &memory);
-  memory.rlim_cur =
-      std::min<rlim_t>(memory.rlim_cur, sysconf(_SC_PHYS_PAGES) / 2 * sysconf(_SC_PAGESIZE));
+  memory.rlim_cur = std::min<rlim_t>(memory.rlim_cur, resource_limits().memory / 2);
   setrlimit(RLIMIT_DATA, &memory);
   // Freed memory stays with the process. Otherwise page faults, which depend on what ran before,
   // would be charged to whoever allocates: mostly to the pipeline as written.

@@ -1,7 +1,9 @@
 #include "tuner/store/database.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
@@ -11,6 +13,19 @@ namespace {
 
 // Somebody may be looking at the results while we write.
 constexpr int kPatienceMilliseconds = 10'000;
+
+// SQLite would take a lock that cannot be had for one that somebody holds, and wait.
+bool lacks_locks(const std::filesystem::path& file) {
+  const int descriptor = open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0644);
+  if (descriptor < 0) return false;
+  struct flock first_byte{};
+  first_byte.l_type = F_RDLCK;
+  first_byte.l_len = 1;
+  const bool lacks =
+      fcntl(descriptor, F_SETLK, &first_byte) != 0 && errno != EACCES && errno != EAGAIN;
+  close(descriptor);
+  return lacks;
+}
 
 }  // namespace
 
@@ -45,7 +60,9 @@ Database::Database(std::filesystem::path file)
     : file_(std::move(file)), connection_(nullptr, sqlite3_close) {
   sqlite3* connection = nullptr;
   // Absolute, or a folder named "file:..." would be taken for a URI.
-  const int status = sqlite3_open(std::filesystem::absolute(file_).c_str(), &connection);
+  const int status = sqlite3_open_v2(std::filesystem::absolute(file_).c_str(), &connection,
+                                     SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE,
+                                     lacks_locks(file_) ? "unix-none" : nullptr);
   connection_.reset(connection);
   check(status);
   sqlite3_busy_timeout(connection, kPatienceMilliseconds);
@@ -92,9 +109,11 @@ void Database::check(int status) const {
     cause = "the disk is full";
   else if ((status == SQLITE_IOERR || status == SQLITE_CANTOPEN) && system_failure != 0)
     cause = std::strerror(system_failure);
-  throw UserError(fmt::format(
+  const std::string message = fmt::format(
       "cannot write {}: {}. What it holds is safe, and the same command resumes from there",
-      file_.string(), cause));
+      file_.string(), cause);
+  if (status == SQLITE_BUSY) throw BusyDatabase(message);
+  throw UserError(message);
 }
 
 }  // namespace perforate::tuner

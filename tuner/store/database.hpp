@@ -21,6 +21,11 @@ struct UnreadableDatabase : UserError {
   UnreadableDatabase(const std::filesystem::path& file, const std::string& cause);
 };
 
+// Another program has kept its lock for too long.
+struct BusyDatabase : UserError {
+  using UserError::UserError;
+};
+
 class Database {
  public:
   // Steps through a query's rows. One at a time for each text of SQL.
@@ -38,7 +43,7 @@ class Database {
     std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement_;
   };
 
-  // Creates the file if there is none.
+  // Creates the file if there is none. Where the file system has no locks, it does without.
   explicit Database(std::filesystem::path file);
 
   const std::filesystem::path& file() const { return file_; }

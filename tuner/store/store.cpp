@@ -4,10 +4,16 @@
 
 #include <algorithm>
 
+#include "tuner/system/clock.hpp"
+#include "tuner/system/files.hpp"
+#include "tuner/system/log.hpp"
+
 namespace perforate::tuner {
 namespace {
 
 constexpr int kApplicationId = 0x50657266;  // "Perf"
+
+constexpr double kShareForCommits = 0.05;
 
 constexpr std::string_view kDepthNames[] = {"screen", "full", "timing"};
 
@@ -69,6 +75,12 @@ std::int64_t only_value(Database& database, const std::string& sql) {
   return rows.next() ? rows.integer(0) : 0;
 }
 
+// Byte 18 of the file says so.
+bool has_write_ahead_log(const std::filesystem::path& file) {
+  const std::string header = read_file(file, 19);
+  return header.size() == 19 && header.back() == 2;
+}
+
 [[noreturn]] void refuse(const Database& database, const std::string& cause) {
   throw UnreadableDatabase(database.file(), cause);
 }
@@ -76,6 +88,10 @@ std::int64_t only_value(Database& database, const std::string& sql) {
 }  // namespace
 
 Store::Store(const std::filesystem::path& file) : database_(file) {
+  // Earlier releases left a write-ahead log when they were killed. It needs shared memory, which
+  // network file systems lack, unless the lock is exclusive from the start.
+  const bool has_log = has_write_ahead_log(file);
+  if (has_log) database_.run_script("PRAGMA locking_mode = EXCLUSIVE");
   const std::int64_t format = only_value(database_, "PRAGMA user_version");
   const bool empty = format == 0 && only_value(database_, "PRAGMA schema_version") == 0;
   if (!empty && (format < 1 || only_value(database_, "PRAGMA application_id") != kApplicationId))
@@ -84,18 +100,17 @@ Store::Store(const std::filesystem::path& file) : database_(file) {
     refuse(database_, fmt::format("a newer perforate wrote it, in format {}, and this one reads up "
                                   "to format {}",
                                   format, kStoreFormat));
+  // The exclusive lock ends with the next access.
+  if (has_log)
+    database_.run_script(
+        "PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL; PRAGMA schema_version");
   if (format < kStoreFormat)
     database_.transact([&] {
       for (auto step = format; step < kStoreFormat; ++step) database_.run_script(kMigrations[step]);
       database_.run_script(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}",
                                        kApplicationId, kStoreFormat));
     });
-  // A commit then waits for no disk. A power cut may take the last ones, but spoils nothing.
-  database_.run_script("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
 }
-
-// At rest it is one file, which can be copied, or read where nothing can be written.
-Store::~Store() { database_.attempt("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE"); }
 
 std::vector<StoredSearch> Store::searches() {
   std::vector<StoredSearch> searches;
@@ -172,30 +187,65 @@ Journal::Journal(Store& store, SearchId search, std::vector<transforms::LoopChoi
   stored_trials_ = count.integer(0);
 }
 
+Journal::~Journal() {
+  try {
+    flush();
+  } catch (const std::exception&) {
+    warn("the latest measurements could not be stored in " + database_.file().string());
+  }
+}
+
+template <class... Values>
+void Journal::add(const char* sql, Values... values) {
+  pending_.emplace_back([this, sql, values...] { database_.run(sql, values...); });
+}
+
+void Journal::flush() {
+  if (pending_.empty()) return;
+  database_.transact([&] {
+    for (const auto& change : pending_) change();
+  });
+  pending_.clear();
+}
+
+void Journal::flush_if_due() {
+  const double start = now();
+  if (start < next_commit_) return;
+  try {
+    flush();
+  } catch (const BusyDatabase&) {
+    warn(fmt::format("another program holds {} open; the search goes on, and is stored later",
+                     database_.file().string()));
+  }
+  next_commit_ = start + (now() - start) / kShareForCommits;
+}
+
 void Journal::record(const std::vector<Trial>& trials, const Job& job,
                      const Measurement& measurement) {
-  database_.transact([&] {
-    for (std::size_t number = stored_trials_; number < trials.size(); ++number)
-      database_.run("INSERT INTO schedules VALUES (?, ?, ?, ?)", search_, number,
-                    trials[number].generation, to_toml(trials[number].schedule, loops_));
-    database_.run("INSERT INTO measurements VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", run_,
-                  job.trial, kDepthNames[static_cast<int>(job.depth)], measurement.failure,
-                  measurement.cost, measurement.screen_cost, measurement.error,
-                  measurement.error_worst, measurement.seconds_spent, measurement.rank);
-  });
-  stored_trials_ = trials.size();
+  for (; stored_trials_ < trials.size(); ++stored_trials_)
+    add("INSERT INTO schedules VALUES (?, ?, ?, ?)", search_, stored_trials_,
+        trials[stored_trials_].generation, to_toml(trials[stored_trials_].schedule, loops_));
+  add("INSERT INTO measurements VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", run_, job.trial,
+      kDepthNames[static_cast<int>(job.depth)], measurement.failure, measurement.cost,
+      measurement.screen_cost, measurement.error, measurement.error_worst,
+      measurement.seconds_spent, measurement.rank);
+  flush_if_due();
 }
 
 void Journal::record_effort(double search_seconds, double own_seconds) {
-  database_.run("UPDATE runs SET search_seconds = ?, own_seconds = ? WHERE id = ?", search_seconds,
-                own_seconds, run_);
+  add("UPDATE runs SET search_seconds = ?, own_seconds = ? WHERE id = ?", search_seconds,
+      own_seconds, run_);
+  // The search is over, and nothing more is added for a while.
+  next_commit_ = 0;
+  flush_if_due();
 }
 
 void Journal::record_emitted(const transforms::Schedule& schedule, std::string_view images,
                              const Figures& figures) {
-  database_.run("INSERT INTO emitted VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", run_,
-                to_toml(schedule, loops_), images, figures.failure, figures.speedup,
-                figures.speedup_over_exact, figures.seconds, figures.error, figures.error_worst);
+  add("INSERT INTO emitted VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", run_, to_toml(schedule, loops_),
+      std::string(images), figures.failure, figures.speedup, figures.speedup_over_exact,
+      figures.seconds, figures.error, figures.error_worst);
+  flush_if_due();
 }
 
 }  // namespace perforate::tuner

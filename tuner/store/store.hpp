@@ -1,6 +1,7 @@
 // tuning.db: every search that was made in a folder, with all its schedules and measurements.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "tuner/evaluation/final_measurement.hpp"
@@ -32,7 +33,6 @@ class Store {
  public:
   // Throws UnreadableDatabase, and leaves the file as it is, unless it is new or of a known format.
   explicit Store(const std::filesystem::path& file);
-  ~Store();
 
   // The latest first.
   std::vector<StoredSearch> searches();
@@ -45,10 +45,16 @@ class Store {
   Database database_;
 };
 
-// Adds one run's work to a search. What a call has added survives the death of the process.
+// Adds one run's work to a search. A commit waits for the disk, which may be far away, so changes
+// are gathered until one is worth its time.
 class Journal {
  public:
   Journal(Store& store, SearchId search, std::vector<transforms::LoopChoices> loops, int ranks);
+  Journal(const Journal&) = delete;
+  ~Journal();
+
+  // Commits now.
+  void flush();
 
   // With the measurement go the trials that are new, so that the unmeasured ones resume too.
   void record(const std::vector<Trial>& trials, const Job& job, const Measurement& measurement);
@@ -61,11 +67,17 @@ class Journal {
                       const Figures& figures);
 
  private:
+  template <class... Values>
+  void add(const char* sql, Values... values);
+  void flush_if_due();
+
   Database& database_;
   SearchId search_;
   std::vector<transforms::LoopChoices> loops_;
   std::int64_t run_ = 0;
   std::size_t stored_trials_ = 0;
+  std::vector<std::function<void()>> pending_;
+  double next_commit_ = 0;
 };
 
 }  // namespace perforate::tuner

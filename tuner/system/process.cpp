@@ -163,6 +163,8 @@ bool Process::collect_output() {
 }
 
 std::string describe_exit(int status) {
+  if (WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL)
+    return "was killed, most likely because it ran out of memory";
   if (WIFSIGNALED(status)) return std::string("crashed (") + strsignal(WTERMSIG(status)) + ")";
   return "exited with status " + std::to_string(WEXITSTATUS(status));
 }

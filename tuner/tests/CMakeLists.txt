@@ -1,6 +1,6 @@
 perforate_add_test(pictures_test SOURCES formats_test.cpp images_test.cpp metrics_test.cpp
   LIBRARIES perforate_pictures perforate_image_readers)
-perforate_add_test(search_test SOURCES cluster_test.cpp search_test.cpp store_test.cpp
+perforate_add_test(search_test SOURCES cluster_test.cpp limits_test.cpp search_test.cpp store_test.cpp
   LIBRARIES perforate_tuner)
 perforate_add_test(command_test SOURCES command_test.cpp harness_test.cpp survival_test.cpp
   LIBRARIES perforate_tuner)

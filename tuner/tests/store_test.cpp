@@ -1,13 +1,34 @@
 // tuning.db: what goes in comes out, and what cannot be read is left alone.
+#include <fcntl.h>
 #include <gmock/gmock.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include <csignal>
+#include <cstdarg>
 
 #include "tuner/store/resumption.hpp"
 #include "tuner/system/files.hpp"
 #include "tuner/tests/formula.hpp"
 #include "tuner/tests/helpers.hpp"
+
+namespace {
+bool locks_fail = false;
+}
+
+// Takes the C library's place, for SQLite too, to stand for a file system without locks.
+extern "C" int fcntl(int descriptor, int command, ...) {
+  std::va_list rest;
+  va_start(rest, command);
+  void* const argument = va_arg(rest, void*);
+  va_end(rest);
+  if (!locks_fail || (command != F_SETLK && command != F_GETLK))
+    return static_cast<int>(syscall(SYS_fcntl, descriptor, command, argument));
+  errno = ENOLCK;
+  return -1;
+}
+extern "C" [[gnu::alias("fcntl")]] int fcntl64(int descriptor, int command, ...);
 
 namespace perforate::tuner {
 namespace {
@@ -66,7 +87,43 @@ TEST_F(Stored, AFileOfFormatOneOpensWhole) {
   Search resumed(Space(four_loops(), SpaceKind::full), {1, 48, std::nullopt, kScale}, {}, trials);
   Journal journal(store, search.id, four_loops(), 1);
   run(resumed, journal, 10);
+  journal.flush();
   EXPECT_TRUE(store.trials(search.id, four_loops())[3].screened);
+}
+
+TEST_F(Stored, TheLogThatAKilledRunOfRelease030LeftIsTakenIn) {
+  const std::filesystem::path running = scratch.path() / "running.db";
+  Database old(running);
+  old.run_script(read_file(PERFORATE_SOURCE_DIR "/tuner/tests/store_format_1.sql") +
+                 "PRAGMA journal_mode = WAL;" +
+                 read_file(PERFORATE_SOURCE_DIR "/tuner/tests/store_release_0.3.0.sql"));
+  for (const char* suffix : {"", "-wal"})
+    std::filesystem::copy(running.string() + suffix, file.string() + suffix);
+  // As on a network file system, there can be no shared memory.
+  std::filesystem::create_directory(file.string() + "-shm");
+
+  std::vector<LoopChoices> loops = four_loops();
+  loops[1].arithmetics = {transforms::Arithmetic::fast};
+  Store store(file);
+  const std::vector<Trial> trials = store.trials(1, loops);
+  ASSERT_EQ(trials.size(), 5);
+  EXPECT_EQ(trials[4].schedule[1].arithmetic, transforms::Arithmetic::fast);
+  EXPECT_TRUE(trials[4].screened);
+  store.begin_search(setting);
+  EXPECT_FALSE(std::filesystem::exists(file.string() + "-wal"));
+  EXPECT_EQ(Store(file).searches().size(), 2);
+}
+
+TEST_F(Stored, WorksWhereThereAreNoLocks) {
+  locks_fail = true;
+  {
+    Store store(file);
+    Search search = search_of(four_loops());
+    Journal journal(store, store.begin_search(setting), four_loops(), 1);
+    run(search, journal, 10);
+  }
+  EXPECT_TRUE(Store(file).trials(1, four_loops()).at(0).screened);
+  locks_fail = false;
 }
 
 TEST_F(Stored, OnlyASearchWithEqualIngredientsAndSuitableCropsResumes) {
@@ -112,13 +169,20 @@ TEST_F(Stored, RunningOutOfRoomIsAClearErrorAndKeepsWhatWasWritten) {
     Journal journal(store, store.begin_search(setting), four_loops(), 1);
     const rlimit tight = {300'000, before.rlim_max};
     setrlimit(RLIMIT_FSIZE, &tight);
-    refusal = refusal_of([&] { run(search, journal, 5000); });
+    refusal = refusal_of([&] {
+      for (int round = 0; round < 50; ++round) {
+        run(search, journal, 100);
+        journal.flush();
+      }
+    });
   }
   setrlimit(RLIMIT_FSIZE, &before);
   EXPECT_THAT(refusal, HasSubstr("cannot write " + file.string() + ": File too large"));
   const std::vector<Trial> trials = Store(file).trials(1, four_loops());
-  EXPECT_GT(search.tried(), 5);
-  EXPECT_GE(std::ranges::count_if(trials, &Trial::usable), search.tried() - 1);
+  EXPECT_GT(search.tried(), 200);
+  EXPECT_GE(std::ranges::count_if(
+                trials, [](const Trial& it) { return it.screened || !it.failure.empty(); }),
+            search.tried() - 100);
 }
 
 }  // namespace

@@ -221,11 +221,13 @@ TEST_F(Survival, RanksShareASearchThatResumesAfterOneDies) {
 #endif
 
 TEST_F(Survival, SeveralProcessesThatMpiDoesNotConnectAreRefused) {
-  EXPECT_THAT(execute(tuning({"env", "SLURM_STEP_NUM_TASKS=2", "OMPI_MCA_btl=self",
-                              "OMPI_MCA_ess_singleton_isolated=1"},
-                             {})),
-              ends(1, "2 ranks", "MPI"));
+  EXPECT_THAT(
+      execute(tuning(
+          {"env", "PMI_SIZE=2", "OMPI_MCA_btl=self", "OMPI_MCA_ess_singleton_isolated=1"}, {})),
+      ends(1, "2 ranks", "MPI"));
   EXPECT_FALSE(fs::exists("out"));
+  fs::remove_all("train");
+  EXPECT_THAT(execute(tuning({"env", "PMI_SIZE=2"}, {"--no-mpi"})), ends(1, "train"));
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 #include "tuner/tuning/builder.hpp"
 
-#include <tbb/info.h>
 #include <tbb/task_group.h>
 
 #include <algorithm>
@@ -8,12 +7,10 @@
 #include <functional>
 
 #include "tuner/system/clock.hpp"
+#include "tuner/system/limits.hpp"
 
 namespace perforate::tuner {
 namespace {
-
-// Each compiler takes several hundred megabytes.
-constexpr int kMostCompilers = 8;
 
 void run_in_order(const std::vector<std::function<void()>>& tasks) {
   std::atomic<std::size_t> next = 0;
@@ -33,12 +30,14 @@ void run_in_order(const std::vector<std::function<void()>>& tasks) {
 Builder::Builder(const transforms::Compiler& compiler, const BuildOptions& options,
                  const std::filesystem::path& scratch)
     : compiler_(compiler), toolchain_(options, compiler, scratch) {
+  require_executable(scratch);
   emit_options_.threads = options.threads;
   emit_options_.targets = options.targets;
 }
 
 int Builder::parallel_compiles() {
-  return std::min(tbb::info::default_concurrency(), kMostCompilers);
+  static const int count = resource_limits().compilers();
+  return count;
 }
 
 BuiltVariant Builder::emit(const transforms::Schedule& schedule) {

@@ -16,6 +16,7 @@ struct TuneOptions {
   std::filesystem::path out;
   double budget = 120;
   bool fresh = false;
+  bool no_mpi = false;
   SpaceKind space = SpaceKind::full;
   Metric metric = Metric::lab;
   std::optional<double> max_error;

@@ -74,7 +74,7 @@ void lead(const BuildOptions& build, const TuneOptions& options, double start, C
 void tune(const BuildOptions& build, const TuneOptions& options) {
   const double start = now();
   const std::unique_ptr<Messenger> messenger =
-      join_job(build.worker_program.parent_path() / "perforate-mpi.so");
+      options.no_mpi ? nullptr : join_job(build.worker_program.parent_path() / "perforate-mpi.so");
   if (!messenger) {
     lead(build, options, start, nullptr);
   } else if (messenger->rank() == 0) {
