@@ -1,5 +1,4 @@
-// Makes the training and test images from the photographs that the manifest lists, and prints
-// each one's texture.
+// Makes the sample images from the files that the manifest lists, and prints each one's texture.
 //   perforate-make-images MANIFEST UNPACKED_PACKAGES OUT
 #include <stb/stb_image_resize.h>
 
@@ -12,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "images/page.hpp"
 #include "tuner/images/load.hpp"
 #include "tuner/images/save.hpp"
 #include "tuner/metrics/ssim.hpp"
@@ -34,7 +34,7 @@ constexpr Size kSmall = {256, 192};
 
 struct Photograph {
   std::string name;
-  std::string use;  // "test", or "train" and a size
+  std::string use;  // "test", "portrait", "font", or "train" and a size
   fs::path path;
 };
 
@@ -106,9 +106,42 @@ double texture(const PictureView& picture) {
   return 255 * sum / static_cast<double>(picture.pixels());
 }
 
+// Of the tiles that the photograph divides into, the one whose neighbouring pixels differ most.
+PictureView sharpest_tile(const PictureView& photograph) {
+  PictureView sharpest;
+  double most = -1;
+  for (int top = 0; top + kMedium.height <= photograph.height; top += kMedium.height)
+    for (int left = 0; left + kMedium.width <= photograph.width; left += kMedium.width) {
+      const PictureView tile{photograph.row(top, 0) + left, kMedium.width, kMedium.height, 3,
+                             photograph.pitch};
+      double steps = 0;
+      for (int y = 0; y < tile.height; ++y)
+        for (int x = 1; x < tile.width; ++x)
+          steps += std::abs(tile.row(y, 1)[x] - tile.row(y, 1)[x - 1]);
+      if (steps > most) sharpest = tile;
+      most = std::max(most, steps);
+    }
+  return sharpest;
+}
+
+void save_hard(const fs::path& out, const std::string& name, const PictureView& picture) {
+  fs::create_directories(out / "hard");
+  std::printf("%-20s %-14s texture %4.1f\n", name.c_str(), "hard", texture(picture));
+  save_picture(out / "hard" / (name + "-" + Size{picture.width, picture.height}.str() + ".png"),
+               picture);
+}
+
 void make_images(const Photograph& photograph, const fs::path& packages, const fs::path& out) {
-  const Picture original = load_picture(packages / photograph.path);
+  const fs::path file = packages / photograph.path;
+  if (photograph.use == "font")
+    return save_hard(out, photograph.name,
+                     page_of_text(read_file(file), kMedium.width, kMedium.height).view());
+  const Picture original = load_picture(file);
+  if (photograph.use == "portrait") return save_hard(out, photograph.name, original.view());
   const bool test = photograph.use == "test";
+  // A smaller photograph's "detail" is already at its own resolution.
+  if (test && original.width() > 2 * kMedium.width)
+    save_hard(out, photograph.name + "-crop", sharpest_tile(original.view()));
   const fs::path folder = out / (test ? "test" : "train");
   fs::create_directories(folder);
   for (const auto& [framing, share] : {std::pair{"whole", 1.0}, std::pair{"detail", 0.5}}) {
