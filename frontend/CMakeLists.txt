@@ -31,7 +31,8 @@ add_library(perforate_frontend_clang OBJECT
   ast/source.cpp ast/variables.cpp
   lift/algorithms.cpp lift/calls.cpp lift/expressions.cpp lift/library.cpp lift/lifter.cpp
   lift/loops.cpp lift/opaque.cpp lift/outer.cpp lift/places.cpp lift/statements.cpp
-  lift/storage.cpp lift/types.cpp)
+  lift/storage.cpp lift/types.cpp
+  ast/marks.cpp ast/nests.cpp ast/stand_ins.cpp lift/memory.cpp)
 target_include_directories(perforate_frontend_clang PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(perforate_frontend_clang SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_compile_definitions(perforate_frontend_clang PRIVATE
@@ -39,9 +40,19 @@ target_compile_definitions(perforate_frontend_clang PRIVATE
 target_compile_options(perforate_frontend_clang PRIVATE -O1)
 target_precompile_headers(perforate_frontend_clang PRIVATE ast/clang.hpp)
 
+add_library(perforate_frontend_plain OBJECT
+  plain/accesses.cpp plain/addresses.cpp plain/algebra.cpp plain/bounds.cpp plain/carrying.cpp
+  plain/conditions.cpp plain/counting.cpp plain/domain.cpp plain/flow.cpp plain/images.cpp
+  plain/narrowing.cpp plain/places.cpp plain/plain.cpp plain/polynomial.cpp plain/regions.cpp
+  plain/tables.cpp plain/taps.cpp plain/tidying.cpp)
+target_include_directories(perforate_frontend_plain PRIVATE ${PROJECT_SOURCE_DIR})
+target_compile_options(perforate_frontend_plain PRIVATE -O1)
+target_precompile_headers(perforate_frontend_plain PRIVATE
+  <algorithm> <filesystem> <functional> <map> <optional> <set> <string> <vector>)
+
 add_library(perforate_frontend STATIC
   dependence.cpp form/build.cpp form/queries.cpp pipeline.cpp sharing.cpp
-  $<TARGET_OBJECTS:perforate_frontend_clang>)
+  $<TARGET_OBJECTS:perforate_frontend_clang> $<TARGET_OBJECTS:perforate_frontend_plain>)
 target_include_directories(perforate_frontend PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(perforate_frontend PRIVATE ${CLANG_CPP_LIBRARY} LLVM)
 

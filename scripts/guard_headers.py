@@ -22,6 +22,7 @@ SHARED = {
     "detail/pixels.hpp",
     "detail/plane.hpp",
     "detail/shape.hpp",
+    "detail/stand_in.hpp",
     "each.hpp",
     "harness.hpp",
     "image.hpp",

@@ -86,7 +86,7 @@ const VarDecl* cleared_scratch(const Program& program, const Stmt* stmt, const S
   return vector;
 }
 
-int first_guard(const Program& program, const CXXForRangeStmt* stage) {
+int first_guard(const Program& program, const Stmt* stage) {
   const TokenRange whole = program.source.tokens(stage);
   int first = whole.end;
   const auto note = [&](const Expr* condition) {
@@ -100,7 +100,7 @@ int first_guard(const Program& program, const CXXForRangeStmt* stage) {
     });
     if (!varies) first = std::min(first, program.source.tokens(condition).begin);
   };
-  walk(stage->getBody(), [&](const Stmt* stmt) {
+  walk(children_of(stage).back(), [&](const Stmt* stmt) {
     if (const auto* branch = dyn_cast<IfStmt>(stmt)) note(branch->getCond());
     if (const auto* choice = dyn_cast<ConditionalOperator>(stmt)) note(choice->getCond());
     if (const auto* choice = dyn_cast<SwitchStmt>(stmt)) note(choice->getCond());

@@ -12,7 +12,7 @@ const clang::VarDecl* cleared_scratch(const Program& program, const clang::Stmt*
 
 // The first token of the stage's first condition that is the same for every pixel, as in
 // `if (mask)`; past the stage if there is none. From there on, an image may not exist.
-int first_guard(const Program& program, const clang::CXXForRangeStmt* stage);
+int first_guard(const Program& program, const clang::Stmt* stage);
 
 // Whether the code, or any that it calls, would see other variables on another thread.
 bool uses_thread_locals(const Program& program, const clang::Stmt* code);

@@ -1,5 +1,6 @@
 #include "frontend/ast/loops.hpp"
 
+#include "frontend/ast/stand_ins.hpp"
 #include "frontend/lift/lift.hpp"
 
 namespace perforate::frontend {
@@ -14,26 +15,13 @@ struct Instance {
   const CXXForRangeStmt* loop;  // null if the range is not looped over where it is made
 };
 
-// Hints such as `#pragma unroll` must stay with the loop as written, as only a loop may follow
-// them.
-std::size_t start_of_loop_pragmas(llvm::StringRef file, std::size_t loop) {
-  const llvm::StringRef before = file.take_front(loop).rtrim();
-  llvm::StringRef line = before.substr(before.rfind('\n') + 1).ltrim();
-  const std::size_t start = before.size() - line.size();
-  if (!line.consume_front("#")) return loop;
-  line = line.ltrim();
-  if (!line.consume_front("pragma")) return loop;
-  for (const char* hint : {"unroll", "nounroll", "clang loop", "GCC unroll", "GCC ivdep"})
-    if (line.ltrim().starts_with(hint)) return start_of_loop_pragmas(file, start);
-  return loop;
-}
-
 class LoopFinder {
  public:
-  LoopFinder(const Program& program, const FunctionDecl* entry, Pipeline& pipeline)
+  LoopFinder(const Program& program, const FunctionDecl* entry, Nests& nests, Pipeline& pipeline)
       : program_(program),
         source_(program.source),
         pipeline_(pipeline),
+        nests_(nests),
         effects_(program),
         maths_(program, effects_),
         images_(program, effects_, entry) {
@@ -46,6 +34,7 @@ class LoopFinder {
     collect();
     for (std::size_t index = 0; index < instances_.size(); ++index) describe_loop(index);
     for (std::size_t index = 0; index < instances_.size(); ++index) convert(index);
+    lift_nests();
     reserve_names();
     watch_aliases();
     find_parents();
@@ -53,6 +42,8 @@ class LoopFinder {
     for (std::size_t index = 0; index < instances_.size(); ++index) find_sole_consumer(index);
     for (std::size_t index = 0; index < instances_.size(); ++index) find_single_run(index);
     tag_shared_functions();
+    nests_.add_loops();
+    add_stand_ins(program_, images_, nests_.all(), pipeline_);
   }
 
  private:
@@ -127,15 +118,38 @@ class LoopFinder {
     pipeline_.loops.push_back(std::move(loop));
   }
 
+  Analyses analyses() {
+    return {program_, effects_, maths_, images_, kernel_loops_, pipeline_.alias};
+  }
+
+  void lift_nests() {
+    std::vector<const Stmt*> stages;
+    for (std::size_t index = 0; index < instances_.size(); ++index)
+      for (const Instance& instance : instances_[index])
+        if (pipeline_.loops[index].kind != LoopKind::kernel && instance.loop)
+          stages.push_back(instance.loop);
+    nests_.find(analyses(), reachable_, stages);
+    for (const Nest& nest : nests_.all()) {
+      if (nest.obstacle) continue;
+      llvm::append_range(plain_stages_, nest.instances);
+      for (const Lifted& lifted : nest.lifted) {
+        called_.insert(lifted.called.begin(), lifted.called.end());
+        llvm::append_range(unregistered_, lifted.unregistered);
+      }
+    }
+  }
+
   // Instances that no condition tells apart must come to one body.
-  std::vector<Lifted> lift_instances(const std::vector<Instance>& instances) {
-    const Analyses analyses{program_, effects_, maths_, images_, kernel_loops_};
+  std::vector<Lifted> lift_instances(std::size_t index) {
+    const std::vector<Instance>& instances = instances_[index];
     std::vector<Lifted> lifted;
     for (const Depth depth : {Depth::everything, Depth::without_given_functions, Depth::nothing}) {
       lifted.clear();
       bool agree = true;
       for (const Instance& instance : instances) {
-        Lifted next = lift_stage(analyses, instance.loop, instance.each, depth);
+        Lifted next = lift_stage(
+            analyses(), instance.loop, instance.each, depth,
+            [&](Lifted& body) { nests_.complete(body, instance.loop, static_cast<int>(index)); });
         for (const Lifted& earlier : lifted)
           agree = agree && (earlier.body.instance != next.body.instance ||
                             earlier.body.body.same_code(next.body.body));
@@ -149,7 +163,7 @@ class LoopFinder {
   void convert(std::size_t index) {
     Loop& loop = pipeline_.loops[index];
     if (loop.kind != LoopKind::stage || loop.obstacle) return;
-    for (Lifted& result : lift_instances(instances_[index])) {
+    for (Lifted& result : lift_instances(index)) {
       if (!loop.obstacle) loop.obstacle = result.obstacle;
       if (result.kind == LoopKind::scatter) loop.kind = LoopKind::scatter;
       loop.bodies.push_back(std::move(result.body));
@@ -171,8 +185,11 @@ class LoopFinder {
   void reserve_names() {
     for (const auto& entry : program_.context.Idents)
       if (entry.second->hadMacroDefinition()) pipeline_.reserved.insert(entry.first().str());
-    for (const std::vector<Instance>& instances : instances_) {
-      const DeclContext* scope = program_.function_of(instances[0].each.call);
+    std::vector<const Stmt*> loops = plain_stages_;
+    for (const std::vector<Instance>& instances : instances_)
+      loops.push_back(instances[0].each.call);
+    for (const Stmt* loop : loops) {
+      const DeclContext* scope = program_.function_of(loop);
       for (; scope; scope = scope->getParent()) {
         const auto* function = dyn_cast<FunctionDecl>(scope);
         const FunctionDecl* pattern =
@@ -220,6 +237,9 @@ class LoopFinder {
     std::vector<const Stmt*> stages;
     for (std::size_t index = 0; index < instances_.size(); ++index)
       if (is_single_lowered(index)) stages.push_back(instances_[index][0].loop);
+    for (const Nest& nest : nests_.all())
+      if (!nest.obstacle && nest.instances.size() == 1 && !nest.lifted[0].body.precondition)
+        stages.push_back(nest.instances[0]);
     return stages;
   }
 
@@ -354,6 +374,7 @@ class LoopFinder {
     for (const std::vector<Instance>& instances : instances_)
       for (const Instance& instance : instances)
         changed.insert(program_.function_of(instance.each.call));
+    for (const Stmt* nest : plain_stages_) changed.insert(program_.function_of(nest));
     std::set<int> tagged;
     for (const FunctionDecl* function : program_.functions()) {
       std::set<const FunctionDecl*> run = program_.reachable(function->getBody());
@@ -381,6 +402,7 @@ class LoopFinder {
   const Program& program_;
   const Source& source_;
   Pipeline& pipeline_;
+  Nests& nests_;
   EffectAnalysis effects_;
   MathsAnalysis maths_;
   ImageAnalysis images_;
@@ -389,12 +411,15 @@ class LoopFinder {
   std::map<const Expr*, int> kernel_loops_;
   std::set<const FunctionDecl*> called_;  // by stages, without being written out
   std::vector<const Expr*> unregistered_;
+  std::vector<const Stmt*> plain_stages_;
 };
 
 }  // namespace
 
-void add_loops(const Program& program, const FunctionDecl* entry, Pipeline& pipeline) {
-  LoopFinder(program, entry, pipeline).run();
+void add_loops(const Program& program, const FunctionDecl* entry, const Directives& directives,
+               bool automatic, Pipeline& pipeline) {
+  Nests nests(program, directives, automatic, pipeline);
+  LoopFinder(program, entry, nests, pipeline).run();
 }
 
 }  // namespace perforate::frontend

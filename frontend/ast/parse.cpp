@@ -173,7 +173,7 @@ Pipeline analyse(const Parsed& parsed, const ParseOptions& options) {
   pipeline.files = program.source.files();
   pipeline.identifiers = program.source.identifiers();
   pipeline.alias = claim_name("pfe", pipeline.identifiers);
-  add_loops(program, entry, pipeline);
+  add_loops(program, entry, parsed.directives, options.automatic, pipeline);
   require_stage(pipeline, options);
   if (options.is_c()) keep_constants_visible(program, pipeline);
   check_openmp_lines(program, parsed.directives, parsed.has_openmp, pipeline);
@@ -191,7 +191,8 @@ Entry entry_of_harness(const Program& program, const ParseOptions& options,
   Entry entry = describe_entry(program, function);
   entry.aliases = aliases_in(program, exported);
   for (const SourceFile& source : program.source.files()) {
-    if (std::error_code missing; std::filesystem::equivalent(source.path, options.pipeline, missing))
+    if (std::error_code missing;
+        std::filesystem::equivalent(source.path, options.pipeline, missing))
       throw UserError("the harness " + file + " holds the code of " + options.pipeline.string() +
                       ", and so would never run a variant; let it declare the functions that it "
                       "calls, as it is linked with that file");

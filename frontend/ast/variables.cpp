@@ -202,6 +202,9 @@ bool may_be_aliased(const Program& program, const ValueDecl* decl, const Stmt* s
       const auto* above = cast<Expr>(program.parent(use));
       const auto* binary = dyn_cast<BinaryOperator>(above);
       if (binary && binary->isAssignmentOp()) return binary->getRHS() == use;
+      const auto* load = dyn_cast<ImplicitCastExpr>(above);
+      if (load && load->getCastKind() == CK_LValueToRValue && named_variable(load) == decl)
+        return false;
       if (above->isPRValue() &&
           (above->getType()->isArithmeticType() || above->getType()->isVoidType()))
         return false;

@@ -106,7 +106,11 @@ bool writes_pixels(const Node& code, int image) {
 
 bool disturbs(const Node& statements, const Node& value) {
   const std::set<int> changed = changed_variables(statements);
+  const bool stores = statements.find([](const Node& node) {
+    return node.op == Op::assign && (node[0].op == Op::element || node[0].op == Op::member);
+  });
   return value.find([&](const Node& node) {
+    if (stores && node.op == Op::element) return true;
     const bool reads_pixel = node.op == Op::pixel || node.op == Op::lane_pixel;
     return changed.contains(variable_named(node)) ||
            (reads_pixel && writes_pixels(statements, node.ref));

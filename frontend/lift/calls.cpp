@@ -65,6 +65,7 @@ Value Lifter::call(const Expr* expr, const Call& call) {
     store(values[0], values[1], object_type);
     return values[0];
   }
+  if (std::optional<Value> result = opencv_call(expr, callee, values)) return *result;
   if (is_library(callee)) {
     Call resolved = call;
     resolved.callee = callee;
@@ -105,6 +106,9 @@ Value Lifter::construct(const CXXConstructExpr* expr) {
   const CXXConstructorDecl* constructor = expr->getConstructor();
   const QualType type = expr->getType();
   const bool is_copy = constructor->isCopyOrMoveConstructor();
+  if (const std::optional<ImageType> image = image_type(type);
+      image && image->is_view && expr->getNumArgs() == 1)
+    return evaluate(expr->getArg(0));
   if (image_type(type)) throw Unliftable{"an image is made for each pixel"};
   if ((is_copy && (constructor->isTrivial() || is_library(constructor))) ||
       (is_pointer_like(type) && expr->getNumArgs() == 1)) {

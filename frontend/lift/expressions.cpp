@@ -1,5 +1,6 @@
 // The lifter's expressions. Their side effects come out as statements, ahead of their values.
 #include "frontend/lift/lifter.hpp"
+#include "frontend/plain/places.hpp"
 
 namespace perforate::frontend {
 
@@ -112,6 +113,7 @@ Value Lifter::dispatch(const Expr* expr) {
     const Op op = value.node.op;
     const bool is_alias = op == Op::variable || op == Op::item || op == Op::select ||
                           op == Op::minimum || op == Op::maximum || op == Op::slice ||
+                          (plain_ && plain::is_access(value.node)) ||
                           (op == Op::pixel && !value.node.is_clamped);
     const bool is_fixed = type.isConstQualified() || is_only_loaded(in_.program, expr);
     if (value.kind == Kind::record || (value.kind == Kind::number && is_alias) ||
@@ -226,8 +228,15 @@ Value Lifter::conversion(const CastExpr* expr) {
     case CK_BuiltinFnToFnPtr:
     case CK_ConstructorConversion:
     case CK_UserDefinedConversion:
-      if (isa<CXXConstCastExpr>(expr)) break;
+      if (isa<CXXConstCastExpr>(expr) && !plain_) break;
       return evaluate(operand);
+    case CK_BitCast:
+      if (!plain_ || !expr->getType()->isPointerType()) break;
+      return cast_pointer(evaluate(operand), operand->getType()->getPointeeType(),
+                          expr->getType()->getPointeeType());
+    case CK_PointerToBoolean:
+      if (!plain_) break;
+      return Value::number(is_set(evaluate(operand)));
     case CK_ArrayToPointerDecay: return start_of(evaluate(operand), operand->getType());
     case CK_DerivedToBase:
     case CK_UncheckedDerivedToBase: return base_of(evaluate(operand), expr);
@@ -269,8 +278,9 @@ Value Lifter::stepped(const Value& place, bool is_up, bool gives_old) {
   Value result = place;
   if (gives_old) result.node = temporary(place.node, "previous");
   const form::Type& type = place.node.type.bits < 32 ? form::kInt : place.node.type;
+  const int step = place.kind == Kind::pointer ? std::max(place.target->unit, 1) : 1;
   store_number(place.node, form::binary(is_up ? Op::add : Op::subtract, convert(place.node, type),
-                                        convert(integer(1), type)));
+                                        convert(integer(step), type)));
   return result;
 }
 
@@ -292,6 +302,8 @@ Value Lifter::address(const Expr* expr) {
   if (target.node.contains(Op::pixel) && target.node.op != Op::item &&
       target.node.op != Op::element)
     throw Unliftable{"a pixel's address is taken"};
+  if (plain_)
+    if (std::optional<Value> pointer = address_in_memory(target, expr->getType())) return *pointer;
   return Value::address(std::move(target));
 }
 
@@ -301,6 +313,15 @@ Value Lifter::binary(const BinaryOperator* expr) {
   if (expr->isCommaOp()) {
     discard(expr->getLHS());
     return evaluate(expr->getRHS());
+  }
+  for (const auto& [tested, null] :
+       {std::pair(expr->getLHS(), expr->getRHS()), std::pair(expr->getRHS(), expr->getLHS())}) {
+    if (!plain_ || !expr->isEqualityOp() || !tested->getType()->isPointerType() ||
+        !null->IgnoreParenImpCasts()->isNullPointerConstant(in_.program.context,
+                                                            Expr::NPC_NeverValueDependent))
+      continue;
+    const Node holds = is_set(evaluate(tested));
+    return Value::number(expr->getOpcode() == BO_NE ? holds : negation(holds));
   }
   const std::vector<Value> values = operands({expr->getLHS(), expr->getRHS()});
   if (values[0].kind == Kind::number && values[1].kind == Kind::number)
@@ -318,7 +339,8 @@ Value Lifter::pointer_arithmetic(BinaryOperatorKind op, const Value& left, const
     const Node by = as_index(right.node);
     return moved(left, op == BO_Add ? by : form::unary(Op::negate, by));
   }
-  distance(right, left);
+  const Node apart = distance(right, left);
+  if (op == BO_Sub) return Value::number(apart);
   return Value::number(arithmetic(op, left.node, right.node));
 }
 

@@ -1,5 +1,6 @@
 // The lifter's knowledge of the standard library's numbers, containers and iterators.
 #include "frontend/lift/lifter.hpp"
+#include "frontend/plain/places.hpp"
 
 namespace perforate::frontend {
 
@@ -167,6 +168,13 @@ std::optional<Value> Lifter::container_call(const Expr* expr, const Call& call, 
     return dereference(moved(start_of(self, type), index), result);
   };
   if (call.is_operator(OO_Subscript)) return at(number_of(values[1]));
+  if (name == "at" && plain_ && self.kind == Kind::object && !result->isEnumeralType() &&
+      is_made_of_numbers(result, context_) && !plain::place_of(self.node)) {
+    // The check is made once for all pixels, where that can be done.
+    Value element = at(number_of(values[1]));
+    element.node.name = plain::kChecked;
+    return element;
+  }
   if (name == "at") {
     const form::Type& wide = values[1].node.type;
     const Node index = frozen(number_of(values[1]), "index");

@@ -16,10 +16,10 @@ constexpr int kMaxStatements = 20000;
 }  // namespace
 
 Lifted lift_stage(const Analyses& analyses, const CXXForRangeStmt* loop, const Each& each,
-                  Depth depth) {
+                  Depth depth, const Completion& complete) {
   for (Lifter::Pins pins;;) {
     try {
-      return Lifter(analyses, loop, depth, pins).lift(each);
+      return Lifter(analyses, loop, depth, pins).lift(each, complete);
     } catch (const Pinned& pinned) {
       // A declaration that cannot be pinned, such as a coordinate's, takes the whole body with it.
       if (!pins.emplace(pinned.declaration, pinned.why).second &&
@@ -29,7 +29,20 @@ Lifted lift_stage(const Analyses& analyses, const CXXForRangeStmt* loop, const E
   }
 }
 
-Lifter::Lifter(const Analyses& analyses, const CXXForRangeStmt* loop, Depth depth, const Pins& pins)
+Lifted lift_nest(const Analyses& analyses, const Stmt* loop, const PlainNest& nest) {
+  for (Lifter::Pins pins;;) {
+    try {
+      return Lifter(analyses, loop, Depth::everything, pins).lift(nest);
+    } catch (const Pinned& pinned) {
+      if (pins.emplace(pinned.declaration, pinned.why).second) continue;
+      Lifted refused;
+      refused.obstacle = Reason{analyses.program.source.locate(loop), pinned.why};
+      return refused;
+    }
+  }
+}
+
+Lifter::Lifter(const Analyses& analyses, const Stmt* loop, Depth depth, const Pins& pins)
     : in_(analyses),
       source_(analyses.program.source),
       context_(analyses.program.context),
@@ -39,10 +52,11 @@ Lifter::Lifter(const Analyses& analyses, const CXXForRangeStmt* loop, Depth dept
       comments_(source_),
       outer_names_(analyses.program.visible_at(loop)),
       first_guard_(first_guard(analyses.program, loop)),
-      helpers_(analyses.program.reachable(loop->getBody())),
+      helpers_(analyses.program.reachable(children_of(loop).back())),
       location_(source_.locate(loop)) {}
 
-Lifted Lifter::lift(const Each& each) {
+Lifted Lifter::lift(const Each& each, const Completion& complete) {
+  const auto* loop = cast<CXXForRangeStmt>(loop_);
   const Location where = here();
   Frame own;
   own.function = in_.program.function_of(loop_);
@@ -63,9 +77,9 @@ Lifted Lifter::lift(const Each& each) {
       if (!is_repeatable(in_.program, in_.effects, range))
         refuse(where, "has a rectangle that does more than name its ranges");
   }
-  if (loop_->getInit()) refuse(where, "has an init-statement");
+  if (loop->getInit()) refuse(where, "has an init-statement");
 
-  const VarDecl* point = loop_->getLoopVariable();
+  const VarDecl* point = loop->getLoopVariable();
   std::vector<const ValueDecl*> coordinates{point};
   if (const auto* bindings = dyn_cast<DecompositionDecl>(point))
     coordinates.assign(bindings->bindings().begin(), bindings->bindings().end());
@@ -85,12 +99,22 @@ Lifted Lifter::lift(const Each& each) {
   if (result_.obstacle) return std::move(result_);
 
   try {
-    stage_.body = turn(loop_->getBody(), -1);
+    stage_.body = turn(loop->getBody(), -1);
   } catch (const Unliftable& cause) {
     refuse(cause.location.line > 0 ? cause.location : where, cause.why);
     return std::move(result_);
   }
+  return judged(complete, where);
+}
+
+Lifted Lifter::judged(const Completion& complete, const Location& where) {
   finish();
+  try {
+    if (!result_.obstacle) complete(result_);
+  } catch (const Reason& why) {
+    refuse(why.location.line > 0 ? why.location : where, why.text);
+    return std::move(result_);
+  }
   const Dependence dependence = analyse_dependence(stage_, where);
   result_.kind = dependence.kind;
   check_hidden_reads();
@@ -101,7 +125,8 @@ Lifted Lifter::lift(const Each& each) {
 void Lifter::finish() {
   std::vector<Node>& statements = stage_.body.children;
   statements.insert(statements.begin(), shared_declarations_.begin(), shared_declarations_.end());
-  stage_.needs_own_thread |= uses_thread_locals(in_.program, loop_->getBody());
+  stage_.needs_own_thread |= uses_thread_locals(in_.program, children_of(loop_).back());
+  list_references();
   stage_.instance = instance_condition(in_.program, loop_);
   stage_.body.rewrite([](Node& node) {
     if (node.op != Op::slice) return;
@@ -117,7 +142,8 @@ void Lifter::finish() {
     if (is_aliased && (indirect_.size() > indirect_.count(decl) || !hidden_.empty()))
       throw Pinned{decl, "it may have another name"};
     const bool is_read_later = is_aliased || may_be_read_after(in_.program, decl, loop_);
-    if (value.kind == Value::Kind::pointer &&
+    // What plain loops do to a pointer is judged once it is known which of them are the stage's.
+    if (value.kind == Value::Kind::pointer && !plain_ &&
         (is_read_later || !is_set_before_it_is_read(stage_, stage_.body, value.node.ref)))
       throw Pinned{decl, "it is more than a temporary"};
     for (const int number : numbers) stage_.variables[number].is_read_later = is_read_later;
@@ -208,8 +234,10 @@ int Lifter::add_image(const Expr* expr, const std::string& text, const ValueDecl
   result.pixel = describe(shape.pixel, context_);
   result.is_packed = is_packed_pixel(shape.pixel);
   result.fits_lanes = bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8;
-  result.is_certain = referents.is_single();
-  for (const VarDecl* owner : referents.owners) result.objects.push_back(in_.images.number(owner));
+  result.is_view = shape.is_view;
+  result.is_certain = referents.is_single() && !shape.is_view;
+  for (const VarDecl* owner : referents.owners)
+    if (!shape.is_view) result.objects.push_back(in_.images.number(owner));
   referents_.push_back(referents);
   return index;
 }
@@ -237,11 +265,14 @@ void Lifter::check_hidden_reads() {
   });
   for (std::size_t index = 0; index < stage_.images.size(); ++index) {
     if (!stage_.images[index].is_target) continue;
+    // Any two views may share pixels, and only those that the stage names can be compared.
+    const bool is_view = stage_.images[index].is_view;
+    if (is_view && unfollowed_) refuse(unfollowed_->location, unfollowed_->text);
     for (const Expr* read : hidden_) {
       const bool overlaps =
           holds_images(read->getType()) == Holding::nothing
-              ? in_.images.lends_pixels(referents_[index])
-              : in_.images.may_overlap(referents_[index], in_.images.resolve(read));
+              ? !is_view && in_.images.lends_pixels(referents_[index])
+              : is_view || in_.images.may_overlap(referents_[index], in_.images.resolve(read));
       if (overlaps)
         refuse(source_.locate(read), "may read its own image '" + stage_.images[index].text +
                                          "' through '" + source_.text(source_.tokens(read)) + "'");

@@ -22,10 +22,10 @@ class Lifter {
   // Declarations that must stay as written, and why.
   using Pins = std::map<const clang::Decl*, std::string>;
 
-  Lifter(const Analyses& analyses, const clang::CXXForRangeStmt* loop, Depth depth,
-         const Pins& pins);
+  Lifter(const Analyses& analyses, const clang::Stmt* loop, Depth depth, const Pins& pins);
 
-  Lifted lift(const Each& each);
+  Lifted lift(const Each& each, const Completion& complete);
+  Lifted lift(const PlainNest& nest);
 
  private:
   using Statements = llvm::ArrayRef<const clang::Stmt*>;
@@ -55,6 +55,7 @@ class Lifter {
   void note_outer_read(const clang::Expr* expr);
   void check_hidden_reads();
   void finish();
+  Lifted judged(const Completion& complete, const Location& where);
 
   // storage.cpp: variables, and what is done to values.
   Node temporary(Node value, const std::string& name, bool is_fixed = true);
@@ -97,6 +98,19 @@ class Lifter {
   std::optional<Value> shared_variable(const clang::ValueDecl* decl, const Node& place);
   Value share(clang::QualType type, const std::string& name, const Node& place);
   void describe_shared(Value& value, clang::QualType type, const Node& place, const Node& index);
+
+  // memory.cpp: for plain loops.
+  int size_in_bytes(clang::QualType type) const;
+  Value cast_pointer(const Value& pointer, clang::QualType from, clang::QualType to);
+  std::optional<Value> address_in_memory(const Value& target, clang::QualType type);
+  Node is_set(const Value& pointer) const;
+  bool is_moved(const clang::ValueDecl* pointer) const;
+  void follow_outer_pointer(const clang::ValueDecl* decl, const Value& pointer, const Node& place);
+  bool holds_pixels(const clang::ValueDecl* decl);
+  std::optional<Value> as_defined(const clang::ValueDecl* decl, const Node& place);
+  std::optional<Value> opencv_call(const clang::Expr* expr, const clang::FunctionDecl* callee,
+                                   const std::vector<Value>& values);
+  void list_references();
 
   // expressions.cpp
   Value evaluate(const clang::Expr* expr);
@@ -185,7 +199,8 @@ class Lifter {
   Analyses in_;
   const Source& source_;
   const clang::ASTContext& context_;
-  const clang::CXXForRangeStmt* loop_;
+  const clang::Stmt* loop_;
+  const PlainNest* plain_ = nullptr;
   Depth depth_;
   const Pins& pins_;
   std::optional<Comments> comments_;
@@ -209,6 +224,7 @@ class Lifter {
   std::map<const clang::ValueDecl*, int> image_by_variable_;
   std::vector<Referents> referents_;            // by image
   std::vector<const clang::Expr*> hidden_;      // reads that may reach an image unseen
+  std::optional<Reason> unfollowed_;            // code that stays as written, and holds a pointer
   std::set<const clang::ValueDecl*> indirect_;  // references that are read; null for `this`
 };
 

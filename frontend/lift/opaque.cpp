@@ -14,11 +14,22 @@ struct Lifter::Verbatim {
   bool may_continue = false;  // a continue goes to its end
   bool continues = false;
   bool may_trap = false;
+  bool names_memory = false;  // anything outside the stage that is no number, nor a constant table
+  bool names_pointers = false;
   std::set<std::string> words;
   std::map<const ValueDecl*, Use> uses;
   std::set<const ValueDecl*> scratch;  // outer vectors that it declares anew
   std::vector<std::pair<TokenRange, Node>> holes;
   std::vector<Node> unseen;  // images that its helpers read by themselves
+
+  void note_outer(const ValueDecl* decl, const ASTContext& context) {
+    const QualType type = decl->getType().getNonReferenceType();
+    const CXXRecordDecl* record = type->getAsCXXRecordDecl();
+    const bool is_table = decl->getType().isConstant(context) && is_made_of_numbers(type, context);
+    names_memory |= !type->isScalarType() ? !is_table && !(record && record->isLambda())
+                                          : type->isPointerType();
+    names_pointers |= holds_pointers(type);
+  }
 
   bool holds(const Program& program, const Stmt* stmt) const {
     return llvm::any_of(roots, [&](const Stmt* root) { return program.is_within(stmt, root); });
@@ -119,6 +130,11 @@ Value Lifter::opaque_value(const Expr* expr, const Unliftable& cause) {
 // Gives the text each of the stage's own names that it uses.
 Node Lifter::opaque(Verbatim& code, Node text, const Unliftable& cause) {
   Node result = form::make(Op::opaque, {}, code.unseen);
+  const Reason unfollowed{
+      cause.location.line > 0 ? cause.location : here(),
+      "may touch any pixel in code that stays as written, because " + cause.why};
+  if (plain_ && code.names_memory) refuse(unfollowed.location, unfollowed.text);
+  if (code.names_pointers && !unfollowed_) unfollowed_ = unfollowed;
   for (const Stmt* root : code.roots) result_.called.merge(in_.program.reachable(root));
   std::set<std::string> unbound = code.words;
   for (const NamedDecl* decl : llvm::reverse(visible_)) {
@@ -323,6 +339,7 @@ void Lifter::check_effects(Verbatim& code, const Stmt* stmt) {
       continue;
     }
     if (!pins_.contains(decl) && is_changed(decl)) throw Pinned{decl, "other code reads it"};
+    code.note_outer(decl, context_);
     note_outer_read(read);
     if (is_image(read)) result_.unregistered.push_back(read);
   }
@@ -337,6 +354,8 @@ void Lifter::check_effects(Verbatim& code, const Stmt* stmt) {
   if (!expr) return;
   if (isa<CXXThisExpr>(expr)) {
     indirect_.insert(nullptr);
+    code.names_memory = true;
+    code.names_pointers |= holds_pointers(expr->getType()->getPointeeType());
     if (mutates(in_.effects.use_of(expr)))
       refuse(where, "changes a member of its object from pixel to pixel");
   }
@@ -350,6 +369,8 @@ void Lifter::check_effects(Verbatim& code, const Stmt* stmt) {
   const Use use = in_.effects.use_of(expr);
   code.uses[decl] = std::max(code.uses[decl], use);
   if (is_inside(decl) || code.scratch.contains(decl) || frame().values.contains(decl)) return;
+  code.note_outer(decl, context_);
+  if (plain_ && code.names_memory) return;
   if (mutates(use) && !shared_variable(decl, form::outer(name_of(decl))))
     refuse(where, "carries '" + name_of(decl) + "' from one pixel to the next");
   if (holds_images(expr->getType()) == Holding::nothing) note_outer_read(expr);

@@ -57,7 +57,9 @@ Value Lifter::outer_variable(const DeclRefExpr* name, const ValueDecl* decl) {
   const auto* variable = dyn_cast<VarDecl>(decl);
   if (variable && variable->getTLSKind() != VarDecl::TLS_None) stage_.needs_own_thread = true;
   Node place = form::outer(*spelling);
-  if (is_changed(decl)) {
+  if (plain_ && !known)
+    if (std::optional<Value> definition = as_defined(decl, place)) return *definition;
+  if (is_changed(decl) && !(plain_ && holds_pixels(decl))) {
     if (std::optional<Value> shared = shared_variable(decl, place)) return *shared;
     // The code that changes it stays as written, and is then found to carry it.
   }
@@ -75,6 +77,7 @@ Value Lifter::outer_variable(const DeclRefExpr* name, const ValueDecl* decl) {
 
 // Whether the stage, or code that it runs, may change an outer variable that holds no image.
 bool Lifter::is_changed(const ValueDecl* decl) const {
+  if (plain_ && is_pointer_like(decl->getType())) return is_moved(decl);
   return holds_images(decl->getType()) == Holding::nothing &&
          llvm::any_of(in_.program.references(decl), [&](const DeclRefExpr* use) {
            return (in_.program.is_within(use, loop_) ||
@@ -142,12 +145,14 @@ std::optional<Value> Lifter::shared_variable(const ValueDecl* decl, const Node& 
   if (const auto known = shared_.find(decl); known != shared_.end()) return known->second;
   const QualType type = decl->getType().getNonReferenceType();
   const std::optional<Sequence> sequence = as_sequence(type, context_);
-  if (type->isPointerType() && !type->isFunctionPointerType() && !pins_.contains(decl)) {
-    // Only as a temporary, which finish() checks.
+  if ((plain_ ? is_pointer_like(type) : type->isPointerType()) && !type->isFunctionPointerType() &&
+      !pins_.contains(decl)) {
+    // In a marked loop only as a temporary, which finish() checks.
     Value pointer;
     const Node declaration = captured([&] { pointer = allocate(type, name_of(decl)); });
     llvm::append_range(shared_declarations_, declaration.children);
     pointer.is_fresh = false;
+    if (plain_) follow_outer_pointer(decl, pointer, place);
     return shared_[decl] = pointer;
   }
   if (pins_.contains(decl) || !is_made_of_numbers(sequence ? sequence->element : type, context_))

@@ -1,4 +1,5 @@
 // The lifter's ways from a value to its parts: fields, elements and the targets of pointers.
+#include "frontend/plain/places.hpp"
 #include "frontend/lift/lifter.hpp"
 
 namespace perforate::frontend {
@@ -33,6 +34,7 @@ Value Lifter::field(const Value& record, const FieldDecl* decl) {
     return object(form::outer("this->" + member_name(decl)), decl->getType());
   Node place = form::make(Op::member, {}, {record.node});
   place.name = member_name(decl);
+  place.ref = static_cast<int>(context_.getFieldOffset(decl) / context_.getCharWidth());
   place.range = record.node.range;
   // A member that lies elsewhere than in its owner is not at a fixed distance from it.
   place.may_trap = decl->getType()->isReferenceType();
@@ -65,7 +67,8 @@ Value Lifter::base_of(Value derived, const CastExpr* conversion) {
       return !record->lookup(field->getDeclName()).empty();
     };
     if (derived.kind != Kind::object || base->getAccessSpecifier() != AS_public ||
-        record->getNumBases() > 1 || llvm::any_of(from->getAsCXXRecordDecl()->fields(), is_hidden))
+        (record->isDynamicClass() && plain::place_of(derived.node)) || record->getNumBases() > 1 ||
+        llvm::any_of(from->getAsCXXRecordDecl()->fields(), is_hidden))
       throw Unliftable{"a base class cannot be followed"};
   }
   return derived;
@@ -75,6 +78,8 @@ Value Lifter::subscript(const Value& array, Node index, QualType element) {
   index = as_index(index);
   if (array.kind == Kind::object) {
     Node place = form::make(Op::element, {}, {array.node, std::move(index)});
+    place.ref = array.unit > 0 ? 1 : size_in_bytes(element);
+    if (array.unit > 0) place.name = plain::kCast;
     place.length = array.length;
     place.is_sized = array.is_sized;
     place.range = array.node.range;
@@ -123,7 +128,7 @@ Node Lifter::size_of(const Value& array, QualType type) {
 
 Value Lifter::moved(Value pointer, const Node& by) {
   if (pointer.kind != Kind::pointer) throw Unliftable{"a pointer cannot be followed"};
-  pointer.node = pointer.node + as_index(by);
+  pointer.node = pointer.node + as_index(by) * integer(std::max(pointer.target->unit, 1));
   pointer.is_fresh = false;
   pointer.known_element.reset();
   return pointer;
@@ -133,6 +138,8 @@ Node Lifter::distance(const Value& from, const Value& to) {
   if (from.kind != Kind::pointer || to.kind != Kind::pointer || from.target->kind == Kind::none ||
       !from.target->same_as(*to.target))
     throw Unliftable{"pointers into different arrays are compared"};
+  if (from.target->unit > 1)
+    return form::binary(Op::divide, to.node - from.node, integer(from.target->unit));
   return to.node - from.node;
 }
 

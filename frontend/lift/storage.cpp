@@ -1,5 +1,6 @@
 // The lifter's variables, and the copying of values into them.
 #include "frontend/lift/lifter.hpp"
+#include "frontend/plain/places.hpp"
 
 namespace perforate::frontend {
 
@@ -158,12 +159,16 @@ Value Lifter::copied(Value value, QualType type, const std::string& name, bool i
       if (is_fixed) return value;
       throw Unliftable{"the function that '" + name + "' points to may change"};
     case Kind::image:
+      if (stage_.images[value.node.ref].is_view) return value;
+      [[fallthrough]];
     case Kind::none: throw Unliftable{"'" + name + "' cannot be given a copy for each pixel"};
     default: break;
   }
   const std::optional<std::vector<Part>> parts = parts_of_record(type);
   // Nothing outside the stage changes while it runs, so it can stand for its copy.
-  if (value.kind == Kind::object && is_fixed && !(parts && is_made_of_numbers(type, context_))) {
+  // Plain loops do change memory.
+  if (value.kind == Kind::object && is_fixed &&
+      !((parts || (plain_ && plain::place_of(value.node))) && is_made_of_numbers(type, context_))) {
     freeze_place(value);
     return value;
   }
@@ -208,6 +213,8 @@ void Lifter::store(const Value& place, Value value, QualType type) {
   // In `p = {p.y, p.x}`, both are read before either is set.
   if (value.kind == Kind::record || value.kind == Kind::list) {
     bool overlaps = false;
+    if (place.kind == Kind::object)
+      value.for_numbers([&](const Node& part) { overlaps |= part.contains(Op::element); });
     Value(place).for_numbers([&](const Node& target) {
       const Node& whole = target.op == Op::slice ? target[0] : target;
       const Node change = form::make(Op::assign, {}, {whole, whole});
@@ -247,6 +254,13 @@ void Lifter::store_parts(const Value& place, const Value& value, QualType type) 
   if (value.kind == Kind::none) return;  // default-initialised
   if (place.kind == Kind::number) return store_number(place.node, number_of(value));
   if (place.kind == Kind::pointer) return store_pointer(place, value);
+  const bool is_memory = plain_ && place.kind == Kind::object && plain::place_of(place.node) &&
+                         is_made_of_numbers(type, context_);
+  if (const auto parts = is_memory ? parts_of_record(type) : std::nullopt) {
+    for (const auto& [index, each] : llvm::enumerate(*parts))
+      store_parts(part(place, each, index), part(value, each, index), each.type);
+    return;
+  }
   if (place.kind == Kind::record) {
     const std::vector<Part> parts = *parts_of_record(type);
     for (const auto& [index, each] : llvm::enumerate(parts)) {
@@ -257,7 +271,7 @@ void Lifter::store_parts(const Value& place, const Value& value, QualType type) 
     return;
   }
   const std::optional<Sequence> sequence = as_sequence(type, context_);
-  if (place.kind != Kind::array || !sequence)
+  if ((place.kind != Kind::array && !is_memory) || !sequence)
     throw Unliftable{"something outside the stage is changed"};
   const QualType element = sequence->element;
   const Node size = size_of(value, type);
@@ -296,7 +310,9 @@ void Lifter::store_number(const Node& place, Node value) {
                      form::binary(Op::bit_and, moved, integer(ones, word))));
   }
   const bool is_local = place.op == Op::variable || place.op == Op::item;
-  if (is_local ? stage_.variables[place.ref].is_fixed : place.op != Op::pixel || place.is_clamped)
+  const bool is_pixel =
+      place.op == Op::pixel ? !place.is_clamped : plain_ && plain::is_access(place);
+  if (is_local ? stage_.variables[place.ref].is_fixed : !is_pixel)
     throw Unliftable{"something outside the stage, or a constant, is changed"};
   Node target = place;
   target.location = here();
@@ -322,10 +338,11 @@ void Lifter::store_pointer(const Value& place, const Value& value) {
 
 void Lifter::fill(const Value& array, const Node& first, const Node& end, const Value& value,
                   QualType element) {
-  if (array.kind != Kind::array) throw Unliftable{"something outside the stage is filled"};
+  if (array.kind != Kind::array && !(plain_ && array.kind == Kind::object && array.unit == 0))
+    throw Unliftable{"something outside the stage is filled"};
   if (value.kind == Kind::none) return;
   const Value start = subscript(array, first, element);
-  if (start.kind == Kind::number) {
+  if (start.kind == Kind::number && array.kind == Kind::array) {
     const Node past = subscript(array, end, element).node[0];
     const Node filler = frozen(convert(number_of(value), start.node.type), "filler");
     return emit(form::make(Op::fill, {}, {start.node[0], past, filler}, start.node.ref));

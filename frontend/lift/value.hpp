@@ -30,6 +30,7 @@ struct Value {
   std::vector<Value> parts;
   int length = 0;
   bool is_sized = false;  // an object that has size()
+  int unit = 0;  // if pointers into this object count in bytes: the size of what they lead to
   // Shared by all copies of a pointer variable, whose first assignment settles it.
   std::shared_ptr<Value> target;
   bool is_single = false;  // the target is no array
@@ -71,7 +72,7 @@ struct Value {
 
   bool same_as(const Value& other) const {
     return kind == other.kind && node.same_code(other.node) && function == other.function &&
-           std::ranges::equal(parts, other.parts, &Value::same_as);
+           unit == other.unit && std::ranges::equal(parts, other.parts, &Value::same_as);
   }
 };
 

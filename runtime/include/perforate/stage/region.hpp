@@ -2,12 +2,13 @@
 #ifndef PERFORATE_STAGE_REGION_HPP
 #define PERFORATE_STAGE_REGION_HPP
 
+#include "perforate/detail/stand_in.hpp"
 #include "perforate/rows/view_rows.hpp"
 #include "perforate/view.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
-class StandIn;
+using detail::StandIn;
 
 // A place in memory, or in a buffer that may not have been made yet.
 struct Address {
@@ -36,75 +37,81 @@ template <class T, class Items>
   return reinterpret_cast<const T*>(Strided::pointer(address_of(items).at));
 }
 
-// The elements from `first` to `last`, of `size` bytes each.
-inline Bytes elements(Address start, long long first, long long last, std::ptrdiff_t size) {
-  return {(start + first * size).at, (start + (last + 1) * size).at};
+template <class Items>
+Address address_of(const Items& items, StandIn& stand_in) {
+  stand_in.items = const_cast<Items*>(&items);
+  stand_in.allocate = [](void* own, [[maybe_unused]] std::size_t size) {
+    if constexpr (requires(Items& vector) { vector.resize(size); })
+      static_cast<Items*>(own)->resize(size);
+    return address_of(*static_cast<Items*>(own)).at;
+  };
+  return {0, &stand_in};
 }
 
-// Holds the pixels of a local buffer that only stages touch, as a lazy image would. The buffer
-// itself is made and filled only if some code needs it after all.
-class StandIn {
- public:
-  // For the argument of a vector's constructor.
-  template <class Size>
-  std::size_t put_off(Size size) {
-    size_ = static_cast<std::size_t>(size);
-    return 0;
-  }
+inline Bytes bytes_from(Address start, std::ptrdiff_t first, std::ptrdiff_t last) {
+  return {(start + first).at, (start + last).at};
+}
 
-  template <class Items>
-  Address of(const Items& items) {
-    items_ = const_cast<Items*>(&items);
-    make_ = [](void* own, [[maybe_unused]] std::size_t size) {
-      if constexpr (requires(Items& vector) { vector.resize(size); })
-        static_cast<Items*>(own)->resize(size);
-      return address_of(*static_cast<Items*>(own)).at;
-    };
-    return {0, this};
-  }
+template <class Object>
+Bytes bytes_of_object(const Object& object) {
+  return bytes_from(address_of(__builtin_addressof(object)), 0, sizeof object);
+}
 
-  // The image that stands for `view`, whose addresses count from the buffer's start; or null.
-  template <class Bits>
-  RawPixels* image_for(const Strided& view, bool is_written) {
-    const bool is_whole = view.bytes.first == 0 && view.touched.xs.size() == view.width &&
-                          view.touched.ys.size() == view.height;
-    if (!is_made_ && !rows_ && is_written && is_whole && view.is_one_to_one()) {
-      rows_ = new ViewRowsOf<Bits>(view);
-      pixels_ = {Shape(2, {{view.width, view.height}}, view.channels, sizeof(Bits)), sizeof(Bits),
-                 detail::Origin::pool};
-    }
-    const bool fits = !is_made_ && rows_ && rows_->memory.is_laid_out_as(view) &&
-                      (is_written ? is_whole && view.channels == pixels_.shape.channels
-                                  : view.channels <= pixels_.shape.channels);
-    return fits ? &pixels_ : nullptr;
-  }
+template <class Items>
+Bytes bytes_of_items(const Items& items) {
+  if constexpr (std::is_array_v<Items>)
+    return bytes_of_object(items);
+  else
+    return bytes_from(address_of(items), 0,
+                      static_cast<std::ptrdiff_t>(items.size() * sizeof *items.data()));
+}
 
-  // From here on the buffer has the pixels. Gives its start.
-  [[gnu::noinline]] std::uintptr_t make() {
-    const std::uintptr_t start = make_(items_, size_);
-    if (std::exchange(is_made_, true) || !rows_) return start;
-    rebase(rows_->memory, start);
-    materialise(pixels_);
-    const Shape& shape = pixels_.shape;
-    for (int y = 0; y < shape.rows; ++y)
-      rows_->write({{0, shape.width()}, y, shape.channels, pixels_.bytes(y), shape.pitch});
-    return start;
-  }
+// Whether ints can do the sums that the loops as written do with it.
+template <class Wide>
+constexpr bool is_small(Wide number) {
+  constexpr int kLimit = 1 << 28;
+  if constexpr (std::is_signed_v<Wide>) return number > -kLimit && number < kLimit;
+  return number < kLimit;
+}
 
-  // Nothing is touched before a buffer's start, so no address has wrapped.
-  static void rebase(Strided& view, std::uintptr_t start) {
-    view.origin += start;
-    view.bytes = {view.bytes.first + start, view.bytes.last + start};
+// The image that stands for `view`, whose addresses count from the buffer's start; or null.
+template <class Bits>
+RawPixels* image_for(StandIn& buffer, const Strided& view, bool is_written) {
+  const bool is_whole = view.bytes.first == 0 && view.touched.xs.size() == view.width &&
+                        view.touched.ys.size() == view.height;
+  if (!buffer.is_made && buffer.place == nullptr && is_written && is_whole &&
+      view.is_one_to_one()) {
+    buffer.place = new ViewRowsOf<Bits>(view);
+    buffer.pixels = {Shape(2, {{view.width, view.height}}, view.channels, sizeof(Bits)),
+                     sizeof(Bits), detail::Origin::pool};
   }
+  if (buffer.is_made || buffer.place == nullptr) return nullptr;
+  const Strided& held = static_cast<ViewRows*>(buffer.place)->memory;
+  const bool fits =
+      held.is_laid_out_as(view) &&
+      (is_written ? is_whole && view.channels == held.channels && view.bytes == held.bytes
+                  : view.channels <= held.channels);
+  return fits ? &buffer.pixels : nullptr;
+}
 
- private:
-  void* items_ = nullptr;
-  std::uintptr_t (*make_)(void* items, std::size_t size) = nullptr;
-  std::size_t size_ = 0;
-  bool is_made_ = false;
-  Owned<ViewRows> rows_;  // where the image belongs
-  RawPixels pixels_;
-};
+// Nothing is touched before a buffer's start, so no address has wrapped.
+inline void rebase(Strided& view, std::uintptr_t start) {
+  view.origin += start;
+  view.bytes = {view.bytes.first + start, view.bytes.last + start};
+}
+
+// From here on the buffer has the pixels. Gives its start.
+[[gnu::noinline]] inline std::uintptr_t make(StandIn& buffer) {
+  const std::uintptr_t start = buffer.allocate(buffer.items, buffer.size);
+  if (std::exchange(buffer.is_made, true) || buffer.place == nullptr) return start;
+  ViewRows& place = *static_cast<ViewRows*>(buffer.place);
+  rebase(place.memory, start);
+  materialise(buffer.pixels);
+  const Shape& shape = buffer.pixels.shape;
+  for (int y = 0; y < shape.rows; ++y)
+    place.write({{0, shape.width()}, y, shape.channels, buffer.pixels.bytes(y), shape.pitch});
+  return start;
+}
 
 template <class T>
 class Region {
@@ -159,6 +166,11 @@ class Region {
     return placed;
   }
 
+  template <class Items>
+  bool lies_in(const Items& items) const {
+    return memory.bytes.empty() || bytes_of_items(items).holds(memory.bytes);
+  }
+
   int width() const { return memory.width; }
   int height() const { return memory.height; }
   int channels() const { return memory.channels; }
@@ -198,6 +210,19 @@ Shape shape_of(const Pixels& image) {
     return region_of(image).shape();
   else
     return image.pixels().shape;
+}
+
+// The bytes after `start`, or before it, that a stage writes when it writes `view`.
+template <Borrowed Pixels>
+Range clash(Address start, const Pixels& view) {
+  const auto region = region_of(view);
+  const auto from_start = [&](std::uintptr_t address) {
+    constexpr std::ptrdiff_t kFar = INT_MAX - 16;
+    const auto distance = static_cast<std::ptrdiff_t>(address - start.at);
+    return static_cast<int>(distance < -kFar ? -kFar : distance > kFar ? kFar : distance);
+  };
+  if (region.stand_in != nullptr || region.memory.bytes.empty()) return {INT_MAX, INT_MAX};
+  return {from_start(region.memory.bytes.first), from_start(region.memory.bytes.last)};
 }
 
 // Pixels that a stage has been given already, and that last as long as it does.

@@ -264,9 +264,9 @@ class Stage {
     Strided& memory = region.memory;
     if (StandIn* buffer = region.stand_in) {
       stand_ins_.add(buffer);
-      if (RawPixels* image = buffer->image_for<detail::BitsOf<T>>(memory, is_written))
+      if (RawPixels* image = image_for<detail::BitsOf<T>>(*buffer, memory, is_written))
         return *image;
-      StandIn::rebase(memory, buffer->make());
+      rebase(memory, make(*buffer));
     }
     for (RawPixels* known : views_)
       if (const Strided& other = view_of(*known)->memory;
@@ -336,7 +336,7 @@ class Stage {
       materialise(*output.image);
       output.image->defer(nullptr);
     }
-    for (StandIn* buffer : stand_ins_) buffer->make();
+    for (StandIn* buffer : stand_ins_) make(*buffer);
   }
 
   static void run_whole(const Shared<Job>& job, bool fused) {

@@ -1,0 +1,10 @@
+add_library(plain_checker STATIC check.cpp)
+target_compile_options(plain_checker PRIVATE -O1 -fsanitize=address,undefined)
+
+set(tools $<TARGET_FILE:perforate> $<TARGET_FILE:plain_checker>)
+file(GLOB styles CONFIGURE_DEPENDS styles/*.cpp)
+foreach(style IN LISTS styles)
+  cmake_path(GET style STEM name)
+  add_test(NAME Plain.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/compare.sh ${tools} ${style})
+endforeach()
+add_test(NAME Plain.RandomPipelines COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/random.sh ${tools} 8 1)
