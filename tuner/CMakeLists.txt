@@ -21,7 +21,7 @@ set_source_files_properties(${metric_sources} PROPERTIES
 add_subdirectory(images)
 
 add_executable(perforate-worker evaluation/call.cpp evaluation/pixel_memory.cpp
-  evaluation/server.cpp evaluation/stopwatch.cpp evaluation/worker_main.cpp)
+  evaluation/quiet_core.cpp evaluation/server.cpp evaluation/stopwatch.cpp evaluation/worker_main.cpp)
 target_link_libraries(perforate-worker PRIVATE perforate_pictures ${CMAKE_DL_LIBS})
 # It reads no files, and starts sooner without their libraries.
 target_link_options(perforate-worker PRIVATE LINKER:--as-needed)

@@ -13,6 +13,7 @@ from real_run import STOPWATCH, tune
 
 SPINNING = "while True: pass"
 COPYING = "a, b = bytearray(1 << 26), bytearray(b'x' * (1 << 26))\nwhile True: a[:] = b"
+OPTIONS = ("--generations", "1", "--population", "12")
 HEADS = ["pipeline", "speedups compared", "median difference", "largest", "finalists measured"]
 
 
@@ -38,20 +39,16 @@ def speedups(folder: Path) -> dict[tuple[str, str], float]:
         return {(toml, images): speedup for toml, images, speedup in rows}
 
 
-def options(budget: float) -> tuple[str, ...]:
-    return ("--test", "images/test", "--generations", "3", "--budget", f"{budget:g}")
-
-
-def compare(name: str, out: Path, budget: float = 120) -> list[str]:
+def compare(name: str, out: Path) -> list[str]:
     source = Path(f"benchmarks/{name}.cpp")
     quiet, loaded = out / name / "quiet", out / name / "loaded"
-    quiet_run = tune(source, quiet, options=("--fresh", *options(budget)))
+    quiet_run = tune(source, quiet, options=("--fresh", *OPTIONS))
     if not (loaded / STOPWATCH).exists():
         # It resumes a search that has ended, and so has the same finalists.
         loaded.mkdir(exist_ok=True)
         shutil.copy(quiet / "tuning.db", loaded)
     with busy_processes():
-        loaded_run = tune(source, loaded, options=options(budget))
+        loaded_run = tune(source, loaded, options=OPTIONS)
     before, after = speedups(quiet), speedups(loaded)
     shares = [abs(after[key] / before[key] - 1) for key in before.keys() & after.keys()]
     figures = [str(len(shares)), f"{statistics.median(shares):.1%}", f"{max(shares):.1%}"]

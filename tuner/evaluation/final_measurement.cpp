@@ -85,6 +85,7 @@ class Measurer {
     const bool first = sheet.as_written.rounds.empty();
     Request request = {run_.as_written, picture, first ? Use::keep_as_reference : Use::nothing,
                        run_.metric, run_.errors_only ? Effort() : kFinalEffort};
+    request.core = Core::choose_anew;
     const double start = now();
     const Outcome reference = worker_.run(request, run_.deadline);
     const double patience = 5 + 20 * (now() - start);
@@ -93,6 +94,7 @@ class Measurer {
       throw UserError("the pipeline " + reference.failure + ", on " + image.path.string());
     require_visible(reference, image.path.string());
     sheet.as_written.add(reference);
+    request.core = Core::as_chosen;
 
     for (std::size_t variant = 0; variant < failures_.size(); ++variant) {
       if (!failures_[variant].empty()) continue;
@@ -106,6 +108,12 @@ class Measurer {
       if (!outcome.ok()) failures_[variant] = outcome.failure + ", on " + image.path.string();
       sheet.variants[variant].add(outcome);
       worst_errors_[variant] = std::max(worst_errors_[variant], outcome.error);
+    }
+    if (first && !run_.errors_only && reference.best_seconds < kLongestRepeatedCall) {
+      request.module = run_.as_written;
+      request.use = Use::nothing;
+      const Outcome again = worker_.run(request, run_.deadline);
+      if (again.ok()) sheet.as_written.add(again);
     }
     return true;
   }

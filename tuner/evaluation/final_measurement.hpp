@@ -16,6 +16,10 @@ namespace perforate::tuner {
 inline constexpr Effort kFinalEffort = {
     .repeats = 5, .enough_seconds = 0.004, .long_call_seconds = 0.015};
 
+// Every speedup rests on the pipeline's time, and its first call on an image may pay for fresh
+// memory. So it also closes the first round, unless a call takes longer than this.
+inline constexpr double kLongestRepeatedCall = 0.25;
+
 struct ImageFigures {
   ImageFile image;
   double error = 0;

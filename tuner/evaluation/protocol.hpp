@@ -39,6 +39,9 @@ enum class Use { nothing, fence, keep_as_output, keep_as_reference, score, check
 // What a searchable module is watched for. It is then left in observation_file().
 enum class Watch { nothing, time, samples };
 
+// Where a request runs; see QuietCore.
+enum class Core { any, choose_anew, as_chosen };
+
 struct Request {
   int module = 0;
   int picture = 0;
@@ -49,6 +52,7 @@ struct Request {
   // Of the values of pf::vary; without it, all combinations are run in turn.
   std::optional<Combination> only = {};
   double percentile_from = INFINITY;  // the least error for which its percentile is wanted
+  Core core = Core::any;
   std::size_t plan_bytes = 0;         // that many follow
 };
 

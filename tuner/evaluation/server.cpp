@@ -122,6 +122,8 @@ void merge(Findings& all, int count, const Findings& next) {
 
 Findings Server::answer(const Request& request, const std::vector<char>& plans) {
   const auto& [library, module] = load(request.module);
+  if (request.core == Core::choose_anew) core_.choose();
+  if (request.core != Core::any) core_.go_there();
   if (!plans.empty()) std::memcpy(dlsym(library, kPlansSymbol), plans.data(), plans.size());
   const PictureView input = input_for(request, module.channels);
   std::vector<LoopRecord> records(plans.size() / sizeof(engine::Plan));

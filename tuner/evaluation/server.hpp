@@ -6,6 +6,7 @@
 
 #include "tuner/evaluation/call.hpp"
 #include "tuner/evaluation/protocol.hpp"
+#include "tuner/evaluation/quiet_core.hpp"
 #include "tuner/evaluation/shared_picture.hpp"
 
 namespace perforate::tuner {
@@ -35,6 +36,7 @@ class Server {
   std::map<std::filesystem::path, SharedPicture> pictures_;
   Picture converted_;  // the last input that had other channels than the entry takes
   int converted_from_ = -1;
+  QuietCore core_;
 };
 
 }  // namespace perforate::tuner

@@ -104,7 +104,7 @@ Groundwork Builder::build_groundwork(double deadline, double optional_deadline) 
       throw std::logic_error("the pipeline compiles, but what was made of it does not\n" + failure);
   // Once more as the finalists will be, which also tells how long they will take.
   if (toolchain_.shares_engine())
-    if (BuiltVariant again = build(built.exact.schedule, optional_deadline); again.module)
+    if (BuiltVariant again = build(built.exact.schedule, (now() + deadline) / 2); again.module)
       built.exact = std::move(again);
   return built;
 }

@@ -20,7 +20,8 @@ constexpr double kMargin = 1.15;
 double seconds_for_image(const Rates& rates, std::span<const double> costs, double pixels) {
   const double as_written = rates.as_written_seconds_per_pixel * pixels;
   const double untimed = rates.untimed_seconds_per_pixel * pixels;
-  double seconds = kFinalEffort.seconds_for(as_written + untimed);
+  double seconds =
+      (as_written < kLongestRepeatedCall ? 2 : 1) * kFinalEffort.seconds_for(as_written + untimed);
   for (const double cost : costs) seconds += kFinalEffort.seconds_for(cost * as_written + untimed);
   const double handlings = static_cast<double>(costs.size()) + 4;  // the reference takes more
   seconds += handlings * kHandlingSecondsPerPixel * pixels;
