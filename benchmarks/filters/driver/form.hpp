@@ -50,3 +50,5 @@ double value_of(const Call& call) {
 }  // namespace perforate::filters
 
 extern "C" [[gnu::visibility("default")]] perforate::filters::Form* make_form();
+// Of a port: from interleaved buffers to interleaved buffers, as its plain version works.
+extern "C" [[gnu::visibility("default")]] perforate::filters::Form* make_converting_form();

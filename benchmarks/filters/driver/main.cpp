@@ -16,10 +16,11 @@ std::string cell(const std::optional<double>& value, const char* unit = "") {
 }
 
 void print_row(const Row& row) {
-  fmt::print("| {} | {} | {} | {} | {} | {} |\n", row.filter,
+  fmt::print("| {} | {} | {} | {} | {} | {} | {} | {} |\n", row.filter,
              row.plain_seconds ? cell(*row.plain_seconds * 1000) : "",
              cell(row.speedups[kWritten], "x"), cell(row.speedups[kExact], "x"),
-             cell(row.speedups[kTuned], "x"), cell(row.error));
+             cell(row.speedups[kTuned], "x"), cell(row.error), cell(row.speedups[kAutomatic], "x"),
+             cell(row.over_port, "x"));
   std::fflush(stdout);
 }
 
@@ -29,7 +30,7 @@ void print_summary(const std::vector<Row>& rows) {
   Row worst;
   mean.filter = "**geometric mean**";
   worst.filter = "**worst**";
-  for (const FormIndex form : {kWritten, kExact, kTuned}) {
+  for (const FormIndex form : {kWritten, kExact, kConverted, kAutomatic, kTuned}) {
     if (!std::ranges::all_of(rows, [&](const Row& row) { return !!row.speedups[form]; })) continue;
     double logarithms = 0;
     for (const Row& row : rows) {
@@ -40,6 +41,10 @@ void print_summary(const std::vector<Row>& rows) {
   }
   if (std::ranges::all_of(rows, [](const Row& row) { return row.error.has_value(); }))
     worst.error = std::ranges::max(rows, {}, &Row::error).error;
+  if (mean.speedups[kAutomatic]) {
+    mean.over_port = *mean.speedups[kAutomatic] / *mean.speedups[kConverted];
+    worst.over_port = std::ranges::min(rows, {}, &Row::over_port).over_port;
+  }
   print_row(mean);
   print_row(worst);
 }
@@ -48,8 +53,9 @@ void print_summary(const std::vector<Row>& rows) {
 bool print_table(const std::filesystem::path& modules, const std::vector<std::string>& filters,
                  const std::vector<Frame>& photographs, const Options& options) {
   fmt::print(
-      "### {}\n\n| filter | plain, ms | as written | exact | tuned | its error |\n"
-      "| --- | ---: | ---: | ---: | ---: | ---: |\n",
+      "### {}\n\n| filter | plain, ms | as written | exact | tuned | its error | `--auto` | over "
+      "the port |\n"
+      "| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |\n",
       modules.filename().string());
   std::vector<Row> rows;
   for (const std::string& filter : filters)
@@ -76,7 +82,7 @@ int main(int argc, char** argv) try {
   app.add_option("--images", images)->required();
   app.add_option("--modules", folders, "One folder for each compiler")->required();
   app.add_option("--filters", filters)->required();
-  app.add_flag_callback("--no-tuned", [&] { options.last = std::min(options.last, kExact); });
+  app.add_flag_callback("--no-tuned", [&] { options.last = std::min(options.last, kAutomatic); });
   app.add_flag_callback("--no-variants", [&] { options.last = kWritten; });
   app.add_flag("!--no-times", options.timed);
   app.add_flag("!--no-fusing", options.fused);

@@ -27,21 +27,6 @@ constexpr double kSecondsPerForm = 0.15;   // a slow one drops out after its few
 constexpr double kFloatTolerance = 1e-4;
 constexpr double kRareShare = 1e-3;
 
-using Forms = std::vector<std::unique_ptr<Form>>;
-
-std::unique_ptr<Form> open_form(const std::filesystem::path& module) {
-  void* library = dlopen(module.c_str(), RTLD_NOW | RTLD_LOCAL);
-  if (library == nullptr) throw std::runtime_error(dlerror());
-  return std::unique_ptr<Form>(
-      reinterpret_cast<decltype(&make_form)>(dlsym(library, "make_form"))());
-}
-
-Frame compute(Form& form, const Frame& photograph, const Extents& result = {}) {
-  form.load(photograph, result);
-  form.run();
-  return form.result();
-}
-
 struct Differences {
   std::size_t compared = 0;
   std::size_t off_by_one = 0;
@@ -74,7 +59,40 @@ struct Differences {
   }
 };
 
-// The least time of each form, which take turns so that all meet the same machine.
+tuner::Picture to_picture(const Frame& frame) {
+  const auto [width, height, channels] = frame.extents;
+  tuner::Picture picture(width, height, channels);
+  const float* value = frame.values.data();
+  for (int y = 0; y < height; ++y)
+    for (int x = 0; x < width; ++x)
+      for (int c = 0; c < channels; ++c)
+        picture.row(y, c)[x] = *value++ / (frame.of_bytes ? 255.0F : 1.0F);
+  return picture;
+}
+
+// The exact variant is the reference: it has been checked, and is quicker than the plain form.
+double tuned_error(const Forms& forms, const std::vector<Frame>& photographs) {
+  double sum = 0;
+  for (const Frame& photograph : photographs)
+    sum += error_of(compute(*forms[kTuned], photograph), compute(*forms[kExact], photograph));
+  return sum / static_cast<double>(photographs.size());
+}
+
+}  // namespace
+
+std::unique_ptr<Form> open_form(const std::filesystem::path& module, bool converts) {
+  void* library = dlopen(module.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (library == nullptr) throw std::runtime_error(dlerror());
+  return std::unique_ptr<Form>(reinterpret_cast<decltype(&make_form)>(
+      dlsym(library, converts ? "make_converting_form" : "make_form"))());
+}
+
+Frame compute(Form& form, const Frame& photograph, const Extents& result) {
+  form.load(photograph, result);
+  form.run();
+  return form.result();
+}
+
 std::vector<double> least_seconds(const Forms& forms) {
   std::vector<double> least(forms.size(), HUGE_VAL);
   std::vector<double> spent(forms.size(), 0);
@@ -92,30 +110,11 @@ std::vector<double> least_seconds(const Forms& forms) {
   return least;
 }
 
-tuner::Picture to_picture(const Frame& frame) {
-  const auto [width, height, channels] = frame.extents;
-  tuner::Picture picture(width, height, channels);
-  const float* value = frame.values.data();
-  for (int y = 0; y < height; ++y)
-    for (int x = 0; x < width; ++x)
-      for (int c = 0; c < channels; ++c)
-        picture.row(y, c)[x] = *value++ / (frame.of_bytes ? 255.0F : 1.0F);
-  return picture;
+double error_of(const Frame& result, const Frame& reference) {
+  const tuner::Picture prepared =
+      tuner::prepare_reference(tuner::Metric::lab, to_picture(reference).view());
+  return tuner::mean_error(tuner::Metric::lab, prepared.view(), to_picture(result).view());
 }
-
-// The exact variant is the reference: it has been checked, and is quicker than the plain form.
-double tuned_error(const Forms& forms, const std::vector<Frame>& photographs) {
-  double sum = 0;
-  for (const Frame& photograph : photographs) {
-    const tuner::Picture exact = to_picture(compute(*forms[kExact], photograph));
-    const tuner::Picture tuned = to_picture(compute(*forms[kTuned], photograph));
-    const tuner::Picture reference = tuner::prepare_reference(tuner::Metric::lab, exact.view());
-    sum += tuner::mean_error(tuner::Metric::lab, reference.view(), tuned.view());
-  }
-  return sum / static_cast<double>(photographs.size());
-}
-
-}  // namespace
 
 std::vector<Frame> load_photographs(const std::filesystem::path& folder) {
   std::vector<Frame> frames;
@@ -136,7 +135,7 @@ Row measure(const std::filesystem::path& modules, const std::string& filter,
   Forms forms;
   for (int index = kPlain; index <= options.last; ++index) {
     const std::filesystem::path module = modules / (filter + "-" + kForms[index] + ".so");
-    if (index != kTuned || exists(module)) forms.push_back(open_form(module));
+    if (index != kTuned || exists(module)) forms.push_back(open_form(module, index == kConverted));
   }
 
   std::array<Differences, kForms.size()> differences;
@@ -147,7 +146,9 @@ Row measure(const std::filesystem::path& modules, const std::string& filter,
     const Frame written = compute(*forms[kWritten], photograph);
     const Frame plain = compute(*forms[kPlain], photograph, written.extents);
     differences[kWritten].add(written, plain);
-    if (forms.size() > kExact) differences[kExact].add(compute(*forms[kExact], photograph), plain);
+    for (const FormIndex index : {kExact, kConverted, kAutomatic})
+      if (forms.size() > index)
+        differences[index].add(compute(*forms[index], photograph, written.extents), plain);
     if (forms.size() > kTuned) compute(*forms[kTuned], photograph);
     if (!options.timed) continue;
     const std::vector<double> seconds = least_seconds(forms);
@@ -160,9 +161,12 @@ Row measure(const std::filesystem::path& modules, const std::string& filter,
   row.filter = filter;
   differences[kWritten].report("as written", options.fused, row);
   differences[kExact].report("exact", options.fused, row);
+  differences[kAutomatic].report("--auto", options.fused, row);
   if (options.timed) row.plain_seconds = plain_seconds / kTimedPhotographs;
   for (std::size_t index = 0; options.timed && index < forms.size(); ++index)
     row.speedups[index] = kTimedPhotographs / shares[index];
+  if (row.speedups[kAutomatic])
+    row.over_port = *row.speedups[kAutomatic] / *row.speedups[kConverted];
   if (forms.size() > kTuned) row.error = tuned_error(forms, photographs);
   return row;
 }

@@ -9,20 +9,23 @@ namespace {
 template <class Pixel>
 class PortForm final : public Form {
  public:
+  explicit PortForm(bool converts) : converts_(converts) {}
   ~PortForm() override { release_buffers(); }
 
-  void load(const Frame& photograph, const Extents&) override {
+  void load(const Frame& photograph, const Extents& result) override {
     const auto [width, height, channels] = photograph.extents;
     in_.resize(width, height, channels);
-    const float* value = photograph.values.data();
-    for (int y = 0; y < height; ++y)
-      for (int x = 0; x < width; ++x)
-        for (int c = 0; c < channels; ++c) in_(x, y, c) = from_byte<Pixel>(*value++);
+    source_.clear();
+    for (const float value : photograph.values) source_.push_back(from_byte<Pixel>(value));
+    result_.assign(result.size(), 0);
+    convert_source();
     out_ = Image<Pixel>(width, height, channels);
   }
 
   void run() override {
+    if (converts_) convert_source();
     returned_ = value_of([&] { return ::FILTER(in_, out_); });
+    if (converts_) to_interleaved(out_, result_.data(), stride_of(out_));
   }
 
   Frame result() const override {
@@ -36,17 +39,32 @@ class PortForm final : public Form {
   }
 
  private:
+  static std::ptrdiff_t stride_of(const Image<Pixel>& image) {
+    return image.width() * image.channels() * sizeof(Pixel);
+  }
+
+  void convert_source() {
+    from_interleaved(source_.data(), in_.width(), in_.height(), in_.channels(), stride_of(in_),
+                     in_);
+  }
+
+  bool converts_;
+  std::vector<Pixel> source_;
+  std::vector<Pixel> result_;
   Image<Pixel> in_;
   Image<Pixel> out_;
   double returned_ = 0;
 };
 
 template <class Result, class Pixel, class... Others>
-Form* form_for(Result (*)(const Image<Pixel>&, Image<Pixel>&, Others...)) {
-  return new PortForm<Pixel>;
+Form* form_for(Result (*)(const Image<Pixel>&, Image<Pixel>&, Others...), bool converts) {
+  return new PortForm<Pixel>(converts);
 }
 
 }  // namespace
 }  // namespace perforate::filters
 
-perforate::filters::Form* make_form() { return perforate::filters::form_for(FILTER); }
+perforate::filters::Form* make_form() { return perforate::filters::form_for(FILTER, false); }
+perforate::filters::Form* make_converting_form() {
+  return perforate::filters::form_for(FILTER, true);
+}
