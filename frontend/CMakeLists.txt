@@ -44,7 +44,7 @@ add_library(perforate_frontend_plain OBJECT
   plain/accesses.cpp plain/addresses.cpp plain/algebra.cpp plain/bounds.cpp plain/carrying.cpp
   plain/conditions.cpp plain/counting.cpp plain/domain.cpp plain/flow.cpp plain/images.cpp
   plain/narrowing.cpp plain/places.cpp plain/plain.cpp plain/polynomial.cpp plain/regions.cpp
-  plain/tables.cpp plain/taps.cpp plain/tidying.cpp)
+  plain/tables.cpp plain/taps.cpp plain/tidying.cpp plain/unrolling.cpp)
 target_include_directories(perforate_frontend_plain PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_options(perforate_frontend_plain PRIVATE -O1)
 target_precompile_headers(perforate_frontend_plain PRIVATE

@@ -7,6 +7,27 @@ namespace perforate::frontend::plain {
 
 using namespace form;
 
+namespace {
+
+void list_rows(Algebra& algebra, Access& access) {
+  Node root = access.place.root;
+  Node* row = &root;
+  while (row->op == Op::member) row = &(*row)[0];
+  if (row->op != Op::element || !row->name.empty() || algebra.depends((*row)[0]) != 0) return;
+  const Node index = std::exchange((*row)[1], outer(kRowIndex, kInt));
+  access.bytes = access.bytes + algebra.polynomial(index, access.path) * far_stride(algebra);
+  access.place.root = std::move(root);
+  access.place.is_sized = false;
+  access.is_in_listed_row = true;
+}
+
+}  // namespace
+
+Polynomial far_stride(Algebra& algebra) {
+  const int atom = algebra.polynomial(outer("rows apart", kInt), {}).atom();
+  return Polynomial::of({atom, atom, atom, atom});
+}
+
 std::vector<Access> list_accesses(Algebra& algebra, Flow& flow, Flow::Visitor visitor) {
   int labels = 0;
   algebra.stage.body.rewrite([&](Node& node) {
@@ -15,12 +36,13 @@ std::vector<Access> list_accesses(Algebra& algebra, Flow& flow, Flow::Visitor vi
   std::vector<Access> accesses;
   visitor.value = [&](Node& node, bool is_stored) {
     if (!is_access(node) && node.op != Op::pixel) return;
-    Access access{node, is_stored, {}, {}, {}, flow.path(), {}};
+    Access access{node, is_stored, {}, {}, {}, false, flow.path(), {}};
     if (node.op == Op::pixel) {
       for (const Node& index : node.children) access.indices.push_back(flow.polynomial(index));
     } else {
       access.place = *place_of(flow.stamped(node));
       access.bytes = algebra.polynomial(access.place.bytes, flow.path());
+      if (algebra.depends(access.place.root) != 0) list_rows(algebra, access);
     }
     access.scope = flow.scope();
     accesses.push_back(std::move(access));

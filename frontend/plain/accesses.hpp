@@ -12,6 +12,9 @@ struct Access {
   Place place;  // stamped
   Polynomial bytes;
   std::vector<Polynomial> indices;  // instead, for a pixel of an Image or a View
+  // It lies in one of several rows, each with its own pointer. The root then names that by
+  // kRowIndex, and `bytes` has the index times far_stride().
+  bool is_in_listed_row = false;
   Path path;
   Scope scope;
 
@@ -20,6 +23,11 @@ struct Access {
   std::string quoted() const { return "'" + name_of(node) + "'"; }
   [[noreturn]] void refuse(const std::string& why) const { throw Reason{node.location, why}; }
 };
+
+inline const std::string kRowIndex = "perforate_row";
+
+// Longer than any stride that code could spell.
+Polynomial far_stride(Algebra& algebra);
 
 // Runs the flow over the stage's body.
 std::vector<Access> list_accesses(Algebra& algebra, Flow& flow, Flow::Visitor visitor = {});

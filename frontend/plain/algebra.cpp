@@ -75,7 +75,9 @@ Algebra::Algebra(Stage& of) : stage(of) {
 bool Algebra::is_changing(const Node& access) const {
   const Node root = place_of(access)->root;
   return std::ranges::any_of(stored_, [&](const Node& stored) {
-    return stored.type == access.type && place_of(stored)->root.same_code(root);
+    return stored.type == access.type &&
+           (root.contains(Op::variable) ? name_of(stored) == name_of(root)
+                                        : place_of(stored)->root.same_code(root));
   });
 }
 

@@ -140,13 +140,31 @@ class Chooser {
     if (!loops.empty() && stray && stray->is_store)
       stray->refuse("stores to " + stray->quoted() + " outside the loop over a row");
     for (const Node* loop : loops) {
-      const Turns& count = checked(*loop);
-      const Turns& first = counts_.at(loops[0]->ref);
-      if (count.first != first.first || count.turns != first.turns)
-        throw Reason{loop->location, "goes over a row in several loops with different bounds"};
+      checked(*loop);
       columns_.insert(loop->ref);
     }
+    if (loops.size() > 1) join_columns(loops);
     domain_.is_reordered = passes_channels_ || loops.size() > 1;
+  }
+
+  // As for the left border, the middle and the right border: each keeps to its part of the whole.
+  void join_columns(const std::vector<const Node*>& loops) {
+    const Polynomial first = counts_.at(loops.front()->ref).first;
+    const Polynomial end =
+        counts_.at(loops.back()->ref).first + counts_.at(loops.back()->ref).turns;
+    for (const Node* loop : loops) {
+      Turns& count = counts_.at(loop->ref);
+      const Polynomial own_end = count.first + count.turns;
+      if (!algebra_.assumes(count.first - first) || !algebra_.assumes(end - own_end))
+        throw Reason{loop->location,
+                     "goes over a row in several loops, and not from left to right"};
+      const Node counter = variable(nest_, loop->ref);
+      Node& is_within = parts_[loop->ref] = boolean(true);
+      if (count.first != first)
+        is_within = binary(Op::greater_equal, counter, spelled(count.first));
+      if (own_end != end) is_within = both(is_within, binary(Op::less, counter, spelled(own_end)));
+      count = {first, end - first, count.atom};
+    }
   }
 
   // How an anchor's address moves with a counter.
@@ -321,6 +339,8 @@ class Chooser {
   void dissolve(Node& count) {
     const Node& value = values_.at(count.ref);
     Node body = std::move(count[kBody]);
+    if (parts_.contains(count.ref) && !parts_.at(count.ref).value)
+      body = block({branch(parts_.at(count.ref), std::move(body))});
     if (value.op == Op::variable)
       substitute(body, count.ref, value);
     else
@@ -346,6 +366,7 @@ class Chooser {
   int outer_ = -1;
   std::set<int> columns_;       // the counters of the inner loops
   std::map<int, Node> values_;  // of the counters, in coordinates
+  std::map<int, Node> parts_;   // of the row that they keep to
   std::optional<Node> channels_;
   int channel_ = -1;
   std::set<int> split_;

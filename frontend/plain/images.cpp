@@ -226,7 +226,7 @@ class Recovery {
           runtime("$.lies_in($)", {name, image.access().place.root}, kBool));
   }
 
-  Node region(const Image& image, const std::vector<Box>& boxes, const Polynomial& start,
+  Node region(const Image& image, const std::vector<Box>& boxes, Polynomial start,
               const Polynomial (&origin)[3]) {
     Node happens = boolean(false);
     for (const Box& box : boxes)
@@ -237,11 +237,25 @@ class Recovery {
     const auto in_bytes = [&](const Polynomial& value) {
       return value.value() ? spelled(value) : guarded(happens, *algebra_.spell(value, {}, kLong));
     };
-    Node address = runtime("@::address_of($)", {image.access().place.root});
+    const Node first = runtime("@::address_of($)", {image.access().place.root});
+    Polynomial steps[] = {image.split().steps[0], image.split().steps[1], image.split().steps[2]};
+    const bool is_listed = image.access().is_in_listed_row;
+    Polynomial rows[2];  // the index of the first, and the step to the next
+    if (is_listed) {
+      const Polynomial far = far_stride(algebra_);
+      rows[0] = start.divided_by(far).quotient;
+      rows[1] = steps[1].divided_by(far).quotient;
+      start = start - rows[0] * far;
+      steps[1] = steps[1] - rows[1] * far;
+      if (!steps[1].is_zero() || (start + steps[0] + steps[2]).has(far.leading().first[0]) ||
+          image.access().place.is_checked)
+        image.access().refuse("reaches " + image.access().quoted() +
+                              " through a pointer that it looks up");
+    }
+    Node address = is_listed ? runtime("@::kInEachRow") : first;
     if (!happens.value && may_crash(address))
       address = runtime("($ ? $ : @::Address())", {happens, address});
     if (!start.is_zero()) address = runtime("$ + ($)", {address, in_bytes(start)});
-    const auto& steps = image.split().steps;
     Node all = runtime("@::Region<" + image.access().node.type.spelling + ">($, {$, $, $})",
                        {address, in_bytes(steps[0]), in_bytes(steps[1]), in_bytes(steps[2])});
     for (const Box& box : boxes) {
@@ -254,6 +268,10 @@ class Recovery {
                                       : "$.touches({$, $}, {$, $}, {$, $}, $)",
                     parts);
     }
+    const Node row = outer(kRowIndex, kInt);
+    if (is_listed)
+      all = runtime("$.in_rows($, $, [&](int $) { return $; })",
+                    {all, spelled(rows[0]), spelled(rows[1]), row, first});
     const auto fills = [&](int axis) {
       return boxes.size() == 1 && boxes[0].happens.value && boxes[0].low[axis] == origin[axis] &&
              boxes[0].high[axis] + 1 - origin[axis] == measurer_->size[axis];

@@ -1,6 +1,7 @@
 #include "frontend/plain/plain.hpp"
 
 #include <algorithm>
+#include <exception>
 
 #include "frontend/pipeline.hpp"
 #include "frontend/plain/carrying.hpp"
@@ -10,6 +11,7 @@
 #include "frontend/plain/tables.hpp"
 #include "frontend/plain/taps.hpp"
 #include "frontend/plain/tidying.hpp"
+#include "frontend/plain/unrolling.hpp"
 #include "frontend/sharing.hpp"
 
 namespace perforate::frontend::plain {
@@ -117,11 +119,7 @@ void check_order(const Stage& stage) {
   }
 }
 
-}  // namespace
-
-Made make_stage(Stage& nest, const Setting& setting, std::vector<Taps>& taps) {
-  start_outer_variables(nest);
-  count_loops(nest);
+Made from_counted(Stage& nest, const Setting& setting, std::vector<Taps>& taps) {
   const Domain domain = choose_domain(nest, setting);
   const auto start = [&](Flow& flow) { domain.enter(nest, flow); };
   narrow(nest, start);
@@ -136,6 +134,27 @@ Made make_stage(Stage& nest, const Setting& setting, std::vector<Taps>& taps) {
   name_domain(nest, domain, setting);
   add_precondition(nest, domain, setting);
   return {domain.has_rows, setting.enclosing_loops > 1 && !setting.is_marked};
+}
+
+}  // namespace
+
+Made make_stage(Stage& nest, const Setting& setting, std::vector<Taps>& taps) {
+  start_outer_variables(nest);
+  count_loops(nest);
+  unroll_short_loops(nest, false);
+  Stage unrolled = nest;
+  try {
+    return from_counted(nest, setting, taps);
+  } catch (const Reason&) {
+    // The first reason is the one that speaks of the loops as they are written.
+    const std::exception_ptr first = std::current_exception();
+    if (!unroll_short_loops(unrolled, true)) throw;
+    try {
+      return from_counted(nest = std::move(unrolled), setting, taps);
+    } catch (const Reason&) {
+      std::rethrow_exception(first);
+    }
+  }
 }
 
 void complete_stage(Stage& stage, const Setting& setting, std::vector<Taps>& taps) {

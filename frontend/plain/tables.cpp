@@ -59,7 +59,7 @@ class Guard {
     if (place.root.find(
             [](const Node& part) { return part.op == Op::element && part.name == kCast; }))
       access.refuse("follows a pointer that lies behind a cast");
-    const bool is_looked_up = algebra_.depends(place.root) != 0;
+    const bool is_looked_up = access.is_in_listed_row || algebra_.depends(place.root) != 0;
     const unsigned depends = algebra_.depends(place.root) | algebra_.depends(access.bytes);
     if (is_looked_up &&
         (place.is_cast || place.is_checked || (is_suspect(access) && (depends & kOnPlace) != 0)))

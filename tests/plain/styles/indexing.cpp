@@ -245,6 +245,63 @@ void checked(const byte* src, byte* dst, int w, int h, int) {
     for (int x = 0; x < w; ++x) dst[y * w + x] = in.at(y * w + x + shift) / 2;
 }
 
+void nested_vectors(const float* src, float* dst, int w, int h, int stride) {
+  const std::vector<std::vector<float>> kernel = {{1, 2, 1}, {0, 0.5F, 0}, {-1, 0, 3}};
+  std::vector<std::vector<float>> in, out;
+  for (int y = 0; y < h; ++y) {
+    in.emplace_back(src + y * stride, src + y * stride + w);
+    out.emplace_back(w);
+  }
+  for (std::size_t y = 1; y + 1 < in.size(); ++y)
+    for (std::size_t x = 1; x + 1 < in[0].size(); ++x)
+      for (int j = 0; j < 3; ++j)
+        for (int i = 0; i < 3; ++i) out[y][x] += kernel[j][i] * in[y + j - 1][x + i - 1];
+  for (int y = 0; y < h; ++y) std::copy(out[y].begin(), out[y].end(), dst + y * stride);
+}
+
+void listed_rows(const byte* src, byte* dst, int w, int h, int stride) {
+  std::vector<byte*> rows;
+  for (int y = h - 1; y >= 0; --y) rows.push_back(dst + (h == 5 ? y / 2 : y) * stride);
+  byte* const* row_pointers = rows.data();
+  for (int y = 0; y < h; ++y) {
+    byte* row = row_pointers[y];
+    const byte* near[3];
+    for (int j = 0; j < 3; ++j) near[j] = src + std::clamp(y + j - 1, 0, h - 1) * stride;
+    for (int x = 0; x < w; ++x) {
+      byte* pixel = &row[x * 3];
+      int sum = 0;
+      for (int j = 0; j < 3; ++j) sum += near[j][3 * x + 1];
+      pixel[0] = byte(sum / 3), pixel[2] = near[0][3 * x];
+    }
+  }
+}
+
+void plane_pointers(const byte* src, byte* dst, int w, int h, int) {
+  byte* const planes[3] = {dst, dst + w * h, dst + 2 * w * h};
+  for (int y = 0; y < h; ++y)
+    for (int x = 0; x < w; ++x)
+      for (int c = 0; c < 3; ++c) planes[c][y * w + x] = src[(y * w + x) * 3 + c];
+}
+
+void doubled(const byte* src, byte* dst, int w, int h, int stride) {
+  for (int y = 0; y < h / 2; ++y)
+    for (int x = 0; x < w / 2; ++x)
+      for (int j = 0; j < 2; ++j)
+        for (int i = 0; i < 2; ++i)
+          dst[(2 * y + j) * stride + 2 * x + i] = byte(src[y * stride + x] + i - j);
+}
+
+void borders_apart(const byte* src, byte* dst, int w, int h, int stride) {
+  const int r = std::min(w / 2, 3);
+  for (int y = 0; y < h; ++y) {
+    const byte* from = src + y * stride;
+    byte* to = dst + y * stride;
+    for (int x = 0; x < r; ++x) to[x] = from[x + r];
+    for (int x = r; x < w - r; ++x) to[x] = byte((from[x - r] + from[x + r]) / 2);
+    for (int x = w - r; x < w; ++x) to[x] = from[x - r];
+  }
+}
+
 }  // namespace
 
 const Case CASES[] = {CASE(columns_first),
@@ -267,4 +324,9 @@ const Case CASES[] = {CASE(columns_first),
                       CASE(accessors),
                       CASE(through_structs, 1, 0, 0),
                       CASE(checked, 1, kNoGaps),
+                      CASE(nested_vectors, 1),
+                      CASE(listed_rows),
+                      CASE(plane_pointers, 3, kNoGaps),
+                      CASE(doubled, 1),
+                      CASE(borders_apart, 1),
                       {}};

@@ -22,7 +22,10 @@ template <class Bits>
 class Interleaver {
  public:
   // Pixels that need not exist read as zero.
-  static void read(const Strided& view, const RowPart& part) { move<false>(view, part); }
+  static void read(const Strided& view, const RowPart& part) {
+    if (view.rows != nullptr) return move<false>(view.row(part.y), part);
+    move<false>(view, part);
+  }
 
   static void write(const Strided& view, const RowPart& whole) {
     const Touched& touched = view.touched;
@@ -31,6 +34,7 @@ class Interleaver {
     part.xs = detail::overlap(whole.xs, touched.xs);
     if (part.xs.size() == 0) return;
     part.planes += (part.xs.first - whole.xs.first) * kBytes;
+    if (view.rows != nullptr) return move<true>(view.row(part.y), part);
     move<true>(view, part);
   }
 

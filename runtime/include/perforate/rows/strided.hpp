@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "perforate/detail/owners.hpp"
 #include "perforate/each.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -53,6 +54,26 @@ struct Strided {
   int channels = 0;
   Touched touched;  // nothing else is written
   Bytes bytes;      // nothing else need exist
+  // If each row has its own pointer: what to add to the addresses here, by row.
+  const std::uintptr_t* rows = nullptr;
+
+  // As a view whose rows are all that one.
+  Strided row(int y) const {
+    Strided one = *this;
+    const bool exists = y >= touched.ys.first && y < touched.ys.last;
+    const std::uintptr_t start = exists ? rows[y] : 0;
+    one.rows = nullptr;
+    one.origin += start;
+    one.bytes = exists ? Bytes{bytes.first + start, bytes.last + start} : Bytes();
+    return one;
+  }
+
+  [[gnu::noinline]] bool meets(const Bytes& other) const {
+    if (rows == nullptr) return bytes.meets(other);
+    for (const int y : touched.ys)
+      if (other.meets({bytes.first + rows[y], bytes.last + rows[y]})) return true;
+    return false;
+  }
 
   std::uintptr_t address(int x, int y, int c = 0) const {
     return origin + static_cast<std::uintptr_t>(x * steps.x + y * steps.y + c * steps.c);
@@ -87,7 +108,9 @@ struct Strided {
   // Whether each touched value has bytes of its own.
   [[gnu::noinline]] bool is_one_to_one() const {
     const std::ptrdiff_t sizes[] = {magnitude(steps.c), magnitude(steps.x), magnitude(steps.y)};
-    const int counts[] = {touched.channels.size(), touched.xs.size(), touched.ys.size()};
+    const int counts[] = {touched.channels.size(), touched.xs.size(),
+                          rows != nullptr ? 1 : touched.ys.size()};
+    if (rows != nullptr && rows_meet(*this)) return false;
     for (int axis = 0; axis < 3; ++axis) {
       std::ptrdiff_t within = pixel_bytes;
       for (int other = 0; other < 3; ++other)
@@ -100,6 +123,9 @@ struct Strided {
 
   // Rectangles side by side in one buffer do not, nor do the two fields of a frame.
   [[gnu::noinline]] bool overlaps(const Strided& other) const {
+    if (rows != nullptr && other.rows != nullptr) return rows == other.rows || rows_meet(other);
+    if (rows != nullptr || other.rows != nullptr)
+      return rows != nullptr ? meets(other.bytes) : other.meets(bytes);
     if (!bytes.meets(other.bytes)) return false;
     const std::ptrdiff_t period = magnitude(steps.y);
     if (period == 0 || other.steps.y % period != 0) return true;
@@ -112,12 +138,36 @@ struct Strided {
   }
 
   bool is_laid_out_as(const Strided& other) const {
-    return origin == other.origin && steps == other.steps && pixel_bytes == other.pixel_bytes &&
-           width == other.width && height == other.height;
+    return origin == other.origin && rows == other.rows && steps == other.steps &&
+           pixel_bytes == other.pixel_bytes && width == other.width && height == other.height;
   }
 
  private:
   static std::ptrdiff_t magnitude(std::ptrdiff_t step) { return step < 0 ? -step : step; }
+
+  // Whether a row of this view shares bytes with one of the other, or with another of its own.
+  bool rows_meet(const Strided& other) const {
+    struct Row {
+      Bytes bytes;
+      int view;
+    };
+    detail::List<Row> all;
+    for (const int y : touched.ys) all.add(Row{row(y).bytes, 0});
+    for (const int y : &other != this ? other.touched.ys : Range())
+      all.add(Row{other.row(y).bytes, 1});
+    if (all.empty()) return false;
+    std::qsort(all.data(), all.size(), sizeof(Row), [](const void* a, const void* b) {
+      const std::uintptr_t left = static_cast<const Row*>(a)->bytes.first;
+      const std::uintptr_t right = static_cast<const Row*>(b)->bytes.first;
+      return (left > right) - (left < right);
+    });
+    std::uintptr_t reached[2] = {};
+    for (const auto& [own, view] : all) {
+      if (own.first < reached[&other == this ? 0 : 1 - view]) return true;
+      reached[view] = own.last;
+    }
+    return false;
+  }
 
   Bytes first_row() const {
     return bytes_of({touched.xs, {touched.ys.first, touched.ys.first + 1}, touched.channels});

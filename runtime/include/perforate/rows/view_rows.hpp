@@ -9,13 +9,23 @@ namespace perforate::engine::inline PERFORATE_ISA {
 
 class ViewRows : public RowSource {
  public:
-  explicit ViewRows(const Strided& pixels) : memory(pixels) {}
+  explicit ViewRows(const Strided& pixels) : memory(pixels) {
+    if (pixels.rows == nullptr) return;
+    rows_.resize(pixels.height);
+    for (const int y : detail::overlap(pixels.touched.ys, {0, pixels.height}))
+      rows_[y] = pixels.rows[y];
+    memory.touched.ys = detail::overlap(pixels.touched.ys, {0, pixels.height});
+    memory.rows = rows_.data();
+  }
 
   const ViewRows* view() const final { return this; }
   virtual void read(const RowPart& part) const = 0;
   virtual void write(const RowPart& part) const = 0;
 
   Strided memory;
+
+ private:
+  List<std::uintptr_t> rows_;
 };
 
 template <class Bits>
@@ -98,10 +108,14 @@ inline const ViewRows* view_of(const RawPixels& image) {
   return image.deferred != nullptr ? source_of(image)->view() : nullptr;
 }
 
-inline Bytes bytes_of(const RawPixels& image) {
-  if (const ViewRows* view = view_of(image)) return view->memory.bytes;
+inline Bytes stored_bytes(const RawPixels& image) {
   const auto first = reinterpret_cast<std::uintptr_t>(image.storage.data());
   return {first, first + (image.stored() ? image.shape.size() * image.pixel_bytes : 0)};
+}
+
+inline bool holds_any(const RawPixels& image, const Bytes& bytes) {
+  const ViewRows* view = view_of(image);
+  return view != nullptr ? view->memory.meets(bytes) : stored_bytes(image).meets(bytes);
 }
 
 // Whether a change to one image could show in the other.
@@ -109,7 +123,8 @@ inline Bytes bytes_of(const RawPixels& image) {
   const ViewRows* first = view_of(a);
   const ViewRows* second = view_of(b);
   if (first != nullptr && second != nullptr) return first->memory.overlaps(second->memory);
-  return &a == &b || bytes_of(a).meets(bytes_of(b));
+  return &a == &b ||
+         (first != nullptr ? holds_any(a, stored_bytes(b)) : holds_any(b, stored_bytes(a)));
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

@@ -85,7 +85,7 @@ struct Job {
       if (share_pixels(*input, *image) || (source != nullptr && source->reads(image))) return true;
     }
     for (const Bytes& table : tables)
-      if (table.meets(bytes_of(*image))) return true;
+      if (holds_any(*image, table)) return true;
     return false;
   }
 

@@ -20,6 +20,10 @@ struct Address {
   }
 };
 
+// For a region whose rows each have their own pointer. It keeps addresses before those from
+// wrapping.
+inline constexpr Address kInEachRow{std::uintptr_t{1} << 31};
+
 // Of the first element of an array or a container, or of what a pointer or an iterator leads to.
 template <class Items>
 Address address_of(const Items& items) {
@@ -150,6 +154,24 @@ class Region {
     return grown;
   }
 
+  // The touched row y starts at start(first + step * y).
+  template <class Start>
+  Region in_rows(int first, int step, const Start& start) const {
+    Region listed = *this;
+    if (!is_sound || memory.touched.empty()) return listed;
+    listed.rows_.resize(height());
+    for (const int y : memory.touched.ys)
+      listed.rows_[y] = start(first + step * y).at - kInEachRow.at;
+    return listed;
+  }
+
+  // For as long as this region lives.
+  Strided pixels() const {
+    Strided all = memory;
+    if (!rows_.empty()) all.rows = rows_.data();
+    return all;
+  }
+
   // What a stage writes has the stage's extents, whichever pixels it comes to touch.
   Region sized(int columns, int rows) const {
     Region whole = *this;
@@ -189,6 +211,9 @@ class Region {
   StandIn* stand_in;
   Coordinates stage_corner{};  // x, y, and whether they are known
   bool is_sound = true;
+
+ private:
+  List<std::uintptr_t> rows_;
 };
 
 template <class T>
@@ -222,7 +247,11 @@ Range clash(Address start, const Pixels& view) {
     return static_cast<int>(distance < -kFar ? -kFar : distance > kFar ? kFar : distance);
   };
   if (region.stand_in != nullptr || region.memory.bytes.empty()) return {INT_MAX, INT_MAX};
-  return {from_start(region.memory.bytes.first), from_start(region.memory.bytes.last)};
+  const Strided pixels = region.pixels();
+  Bytes all = pixels.rows == nullptr ? pixels.bytes : Bytes();
+  for (const int y : pixels.rows != nullptr ? pixels.touched.ys : Range())
+    all.add(pixels.row(y).bytes);
+  return {from_start(all.first), from_start(all.last)};
 }
 
 // Pixels that a stage has been given already, and that last as long as it does.

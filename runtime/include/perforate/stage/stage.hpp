@@ -59,7 +59,7 @@ class Stage {
   TargetKey<T> writes(const Pixels& view, int covered, int used = INT_MAX) {
     Region<T> region = region_of(view);
     region.memory.channels = detail::min(region.channels(), used);
-    expect(region.memory.is_one_to_one());
+    expect(region.pixels().is_one_to_one());
     RawPixels& pixels = borrow(region, true);
     if (view_of(pixels) != nullptr) run_within_ = Rectangle::run;
     return target<T>(pixels, covered);
@@ -189,7 +189,7 @@ class Stage {
   bool can_run() {
     for (const Output& output : job_->outputs) {
       for (const RawPixels* read : job_->inputs) expect(!share_pixels(*read, *output.image));
-      for (const Bytes& table : job_->tables) expect(!table.meets(bytes_of(*output.image)));
+      for (const Bytes& table : job_->tables) expect(!holds_any(*output.image, table));
     }
     if (runnable_) return true;
     store_images();
@@ -259,9 +259,9 @@ class Stage {
 
   // Each view that is read has one image, and each that is written another.
   template <class T>
-  [[gnu::noinline]] RawPixels& borrow(Region<T> region, bool is_written) {
+  [[gnu::noinline]] RawPixels& borrow(const Region<T>& region, bool is_written) {
     expect(region.is_sound);
-    Strided& memory = region.memory;
+    Strided memory = region.pixels();
     if (StandIn* buffer = region.stand_in) {
       stand_ins_.add(buffer);
       if (RawPixels* image = image_for<detail::BitsOf<T>>(*buffer, memory, is_written))
@@ -285,8 +285,8 @@ class Stage {
     if constexpr (Borrowed<Pixels>) {
       auto region = region_of(image);
       const Coordinates at = region.stage_corner;
-      if (at[2] == 0 || at[0] < 0 || at[1] < 0 || at[0] + extents_.width() > region.width() ||
-          at[1] + extents_.height() > region.height())
+      if (at[2] == 0 || region.pixels().rows != nullptr || at[0] < 0 || at[1] < 0 ||
+          at[0] + extents_.width() > region.width() || at[1] + extents_.height() > region.height())
         return pixels_of(image);
       region.memory.origin = region.memory.address(at[0], at[1]);
       region.memory.width = extents_.width();

@@ -15,9 +15,10 @@ class StoredView {
   static bool can_read(const Strided& view) {
     const auto is_whole = [](auto bytes) { return bytes % std::ptrdiff_t{sizeof(T)} == 0; };
     const Bytes all = view.bytes_of({{0, view.width}, {0, view.height}, {0, view.channels}});
-    return is_whole(view.origin) && is_whole(view.steps.x) && is_whole(view.steps.y) &&
-           is_whole(view.steps.c) && all.last - all.first < INT_MAX && view.steps.x >= 0 &&
-           view.steps.c >= 0 && (view.width - 1) * view.steps.x >= kLeastBytes &&
+    return view.rows == nullptr && is_whole(view.origin) && is_whole(view.steps.x) &&
+           is_whole(view.steps.y) && is_whole(view.steps.c) && all.last - all.first < INT_MAX &&
+           view.steps.x >= 0 && view.steps.c >= 0 &&
+           (view.width - 1) * view.steps.x >= kLeastBytes &&
            view.bytes.last - view.bytes.first >= kLeastBytes;
   }
 
