@@ -10,7 +10,8 @@ from pathlib import Path
 RUNTIME = Path(__file__).resolve().parent.parent / "runtime/include/perforate"
 LIST = RUNTIME / "targets/forget.hpp"
 LIST_HEADING = """\
-// Lets the engine's headers be included once more. Made by scripts/guard_headers.py.
+// Includes the headers that all targets share, and lets the others be included once more.
+// Made by scripts/guard_headers.py.
 """
 # What the targets share with each other and with the user's code: types, and what threads keep.
 SHARED = {
@@ -27,14 +28,12 @@ SHARED = {
     "harness.hpp",
     "image.hpp",
     "interleaved.hpp",
-    "lowered.hpp",
     "packed.hpp",
     "perforate.hpp",
     "plan.hpp",
     "stage/aliasing.hpp",
     "stage/observer.hpp",
     "stage/warnings.hpp",
-    "targets.hpp",
     "view.hpp",
 }
 
@@ -44,7 +43,7 @@ def main() -> int:
     guards: list[str] = []
     for path in sorted(RUNTIME.rglob("*.hpp")):
         name = path.relative_to(RUNTIME).as_posix()
-        if name in SHARED or name.startswith(("lowered/", "targets/")):
+        if name in SHARED or name.startswith(("lowered", "targets")):
             continue
         guard = "PERFORATE_" + re.sub(r"\W", "_", name).upper()
         guards.append(guard)
@@ -54,7 +53,8 @@ def main() -> int:
             wanted[path] = text.replace("#pragma once\n", opening) + "\n#endif\n"
         elif f"#define {guard}\n" not in text:
             sys.exit(f"{path} has neither #pragma once nor the guard {guard}")
-    wanted[LIST] = LIST_HEADING + "".join(f"#undef {guard}\n" for guard in guards)
+    includes = "".join(f'#include "perforate/{name}"\n' for name in sorted(SHARED))
+    wanted[LIST] = LIST_HEADING + includes + "\n" + "".join(f"#undef {name}\n" for name in guards)
 
     stale = [path for path in wanted if not path.exists() or path.read_text() != wanted[path]]
     if stale and "--check" in sys.argv:

@@ -11,12 +11,6 @@
 #endif
 #endif
 
-#include "perforate/detail/owners.hpp"
-#include "perforate/perforate.hpp"
-#include "perforate/plan.hpp"
-#include "perforate/stage/aliasing.hpp"
-#include "perforate/stage/observer.hpp"
-#include "perforate/stage/warnings.hpp"
 #include "perforate/targets/level.hpp"
 
 // Targets are numbered as the levels of x86-64; 1 is whatever the build's own flags allow.

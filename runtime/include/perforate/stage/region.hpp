@@ -27,7 +27,7 @@ inline constexpr Address kInEachRow{std::uintptr_t{1} << 31};
 // Of the first element of an array or a container, or of what a pointer or an iterator leads to.
 template <class Items>
 Address address_of(const Items& items) {
-  if constexpr (std::is_pointer_v<Items> || std::is_array_v<Items>)
+  if constexpr (!std::is_class_v<Items>)  // is_pointer misses one that is __restrict
     return {reinterpret_cast<std::uintptr_t>(items)};
   else if constexpr (requires { items.data(); })
     return address_of(items.data());

@@ -1,4 +1,26 @@
-// Lets the engine's headers be included once more. Made by scripts/guard_headers.py.
+// Includes the headers that all targets share, and lets the others be included once more.
+// Made by scripts/guard_headers.py.
+#include "perforate/colour.hpp"
+#include "perforate/detail/buffer.hpp"
+#include "perforate/detail/errors.hpp"
+#include "perforate/detail/isa.hpp"
+#include "perforate/detail/owners.hpp"
+#include "perforate/detail/pixels.hpp"
+#include "perforate/detail/plane.hpp"
+#include "perforate/detail/shape.hpp"
+#include "perforate/detail/stand_in.hpp"
+#include "perforate/each.hpp"
+#include "perforate/harness.hpp"
+#include "perforate/image.hpp"
+#include "perforate/interleaved.hpp"
+#include "perforate/packed.hpp"
+#include "perforate/perforate.hpp"
+#include "perforate/plan.hpp"
+#include "perforate/stage/aliasing.hpp"
+#include "perforate/stage/observer.hpp"
+#include "perforate/stage/warnings.hpp"
+#include "perforate/view.hpp"
+
 #undef PERFORATE_AVERAGING_HPP
 #undef PERFORATE_DETAIL_AVERAGE_HPP
 #undef PERFORATE_DETAIL_SIMD_HPP
