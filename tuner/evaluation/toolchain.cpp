@@ -85,6 +85,7 @@ Toolchain::Toolchain(BuildOptions build, const transforms::Compiler& compiler, f
       as_written_in_cxx_(build_.parse.is_c() ? compiler.as_written() : ""),
       opencv_(frontend::opencv_flags_for(compiler.source_files(), build_.parse.flags)),
       scratch_(std::move(scratch)) {
+  require_executable(scratch_);
   for (const std::string& word : build_.parse.flags) {
     const bool is_helper = build_.parse.is_c() && word.ends_with(".c") && !word.starts_with('-') &&
                            (flags_.empty() || !forces_include(flags_.back()));

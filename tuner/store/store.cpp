@@ -196,7 +196,7 @@ Journal::~Journal() {
 }
 
 template <class... Values>
-void Journal::add(const char* sql, Values... values) {
+void Journal::add(const char* sql, const Values&... values) {
   pending_.emplace_back([this, sql, values...] { database_.run(sql, values...); });
 }
 

@@ -68,7 +68,7 @@ class Journal {
 
  private:
   template <class... Values>
-  void add(const char* sql, Values... values);
+  void add(const char* sql, const Values&... values);
   void flush_if_due();
 
   Database& database_;

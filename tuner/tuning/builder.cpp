@@ -30,7 +30,6 @@ void run_in_order(const std::vector<std::function<void()>>& tasks) {
 Builder::Builder(const transforms::Compiler& compiler, const BuildOptions& options,
                  const std::filesystem::path& scratch)
     : compiler_(compiler), toolchain_(options, compiler, scratch) {
-  require_executable(scratch);
   emit_options_.threads = options.threads;
   emit_options_.targets = options.targets;
 }
