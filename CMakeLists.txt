@@ -28,6 +28,7 @@ if(PERFORATE_TOOLS)
   if(PROJECT_IS_TOP_LEVEL)
     add_compile_options(-Wall -Wextra -Werror)
   endif()
+  include(cmake/Precompiled.cmake)
   include(cmake/Testing.cmake)
 endif()
 

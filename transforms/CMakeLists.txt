@@ -21,6 +21,7 @@ add_library(perforate_transforms STATIC
 target_link_libraries(perforate_transforms
   PUBLIC perforate_frontend Perforate::runtime
   PRIVATE fmt::fmt tomlplusplus::tomlplusplus ${Z3_LIBRARY})
+perforate_precompile(perforate_transforms)
 
 add_subdirectory(trees)
 add_subdirectory(tests)

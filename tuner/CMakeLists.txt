@@ -54,6 +54,7 @@ target_include_directories(perforate_tuner PRIVATE ${PROJECT_BINARY_DIR})
 target_link_libraries(perforate_tuner
   PUBLIC perforate_pictures perforate_runtime perforate_transforms fmt::fmt
   PRIVATE PkgConfig::XXHASH SQLite::SQLite3 TBB::tbb ${CMAKE_DL_LIBS})
+perforate_precompile(perforate_tuner)
 add_subdirectory(report)
 
 add_executable(perforate

@@ -1,7 +1,12 @@
 file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
 foreach(source ${sources})
   get_filename_component(name ${source} NAME_WE)
-  perforate_add_test(runtime_${name} SOURCES ${source} LIBRARIES Perforate::runtime SANITIZE)
+  # These would take longer to optimise than they take to run without that.
+  set(level OPTIMISE)
+  if(name MATCHES "^(conversion|downsample|parallel|sample_values|stage|view|window)_test$")
+    set(level "")
+  endif()
+  perforate_add_test(runtime_${name} SOURCES ${source} LIBRARIES Perforate::runtime SANITIZE ${level})
 endforeach()
 find_package(TBB REQUIRED)
 target_link_libraries(runtime_parallel_test PRIVATE TBB::tbb)

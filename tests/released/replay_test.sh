@@ -9,6 +9,8 @@ shift
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+# As one unit, since most of the time goes into the engine, which they share.
+for source in "$release"/variants/*.cpp; do echo "#include \"$source\""; done >"$work/variants.cpp"
 "$@" -std=c++20 -Wall -Wextra -Werror -I "$here/../../runtime/include" \
-  "$here/replay.cpp" "$release"/variants/*.cpp -ltbb -o "$work/replay"
+  "$here/replay.cpp" "$work/variants.cpp" -ltbb -o "$work/replay"
 "$work/replay" "$release/results.txt" "$corrected"

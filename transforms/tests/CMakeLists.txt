@@ -60,7 +60,7 @@ add_custom_target(variant_modules DEPENDS ${modules})
 perforate_add_test(compiler_test SOURCES analysis_test.cpp passes_test.cpp schedule_test.cpp
   LIBRARIES perforate_transforms)
 perforate_add_test(variant_test SOURCES exact_test.cpp perforation_test.cpp SANITIZE
-  LIBRARIES perforate_transforms ${CMAKE_DL_LIBS})
+  TOGETHER Perforation LIBRARIES perforate_transforms ${CMAKE_DL_LIBS})
 target_compile_definitions(variant_test PRIVATE PERFORATE_MODULES="${CMAKE_CURRENT_BINARY_DIR}")
 add_dependencies(variant_test variant_modules)
 

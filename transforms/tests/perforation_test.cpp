@@ -91,7 +91,13 @@ class Perforation : public ::testing::Test {
         PERFORATE_SOURCE_DIR "/transforms/tests/pipelines/perforated.toml", compiler.loops());
   }
 
-  const transforms::Compiler compiler = compiler_for("perforated");
+  // Parsing takes longer than most of these tests.
+  static const transforms::Compiler& parsed_once() {
+    static const transforms::Compiler parsed = compiler_for("perforated");
+    return parsed;
+  }
+
+  const transforms::Compiler& compiler = parsed_once();
   const Module searchable{"searchable"};
   const Picture small = noise({67, 21});
 };

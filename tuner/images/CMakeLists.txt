@@ -34,5 +34,10 @@ optional_format(webp libwebpdemux libwebp)
 
 list(TRANSFORM readers PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set_target_properties(perforate_image_readers PROPERTIES PERFORATE_SOURCES "${readers}")
-target_sources(perforate_pictures PRIVATE ${readers} load.cpp picture.cpp save.cpp)
-target_link_libraries(perforate_pictures PRIVATE perforate_image_readers)
+
+add_library(perforate_image_files OBJECT ${readers} load.cpp picture.cpp save.cpp)
+target_include_directories(perforate_image_files PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(perforate_image_files PRIVATE perforate_image_readers fmt::fmt)
+perforate_precompile(perforate_image_files)
+target_sources(perforate_pictures PRIVATE $<TARGET_OBJECTS:perforate_image_files>)
+target_link_libraries(perforate_pictures PRIVATE perforate_image_libraries)

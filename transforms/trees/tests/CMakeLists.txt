@@ -3,7 +3,7 @@ if(NOT PERFORATE_TESTS)
 endif()
 
 find_library(Z3_LIBRARY z3 REQUIRED)
-perforate_add_test(trees_test SOURCES trees_test.cpp
+perforate_add_test(trees_test SOURCES trees_test.cpp OPTIMISE
   LIBRARIES perforate_trees nlohmann_json::nlohmann_json TBB::tbb ${Z3_LIBRARY})
 
 set(check ${CMAKE_CURRENT_SOURCE_DIR}/check_instructions.sh ${CMAKE_CXX_COMPILER})
