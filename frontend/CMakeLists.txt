@@ -40,15 +40,19 @@ target_compile_definitions(perforate_frontend_clang PRIVATE
 target_compile_options(perforate_frontend_clang PRIVATE -O1)
 target_precompile_headers(perforate_frontend_clang PRIVATE ast/clang.hpp)
 
-add_library(perforate_frontend_plain OBJECT
+set(plain_sources
   plain/accesses.cpp plain/addresses.cpp plain/algebra.cpp plain/bounds.cpp plain/carrying.cpp
   plain/conditions.cpp plain/counting.cpp plain/domain.cpp plain/flow.cpp plain/images.cpp
   plain/narrowing.cpp plain/places.cpp plain/plain.cpp plain/polynomial.cpp plain/regions.cpp
   plain/tables.cpp plain/taps.cpp plain/tidying.cpp plain/unrolling.cpp)
+add_library(perforate_frontend_plain OBJECT ${plain_sources})
+# Never built: this lists them singly for clang-tidy.
+add_library(listed_frontend_plain OBJECT EXCLUDE_FROM_ALL ${plain_sources})
+target_include_directories(listed_frontend_plain PRIVATE ${PROJECT_SOURCE_DIR})
 target_include_directories(perforate_frontend_plain PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_options(perforate_frontend_plain PRIVATE -O1)
-target_precompile_headers(perforate_frontend_plain PRIVATE
-  <algorithm> <filesystem> <functional> <map> <optional> <set> <string> <vector>)
+# Apart, these files would spend most of their time on the same templates.
+set_target_properties(perforate_frontend_plain PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 
 add_library(perforate_frontend STATIC
   dependence.cpp form/build.cpp form/queries.cpp pipeline.cpp sharing.cpp

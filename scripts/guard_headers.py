@@ -17,6 +17,7 @@ LIST_HEADING = """\
 SHARED = {
     "colour.hpp",
     "detail/buffer.hpp",
+    "detail/entries.hpp",
     "detail/errors.hpp",
     "detail/isa.hpp",
     "detail/owners.hpp",
@@ -35,6 +36,7 @@ SHARED = {
     "stage/observer.hpp",
     "stage/warnings.hpp",
     "view.hpp",
+    "view_filters.hpp",
 }
 
 

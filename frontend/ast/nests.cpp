@@ -125,6 +125,12 @@ Lifted Nests::lift(const Analyses& analyses, const Stmt* loop, Nest& nest) const
     if (!lifted.obstacle) nest.taps = std::move(taps);
     return lifted;
   };
+  const auto is_doubtful = [](const Lifted& lifted) {
+    return lifted.obstacle ||
+           llvm::any_of(lifted.body.variables, [](const form::Variable& variable) {
+             return variable.is_array() && variable.outlives_stage();
+           });
+  };
   Lifted first = lift_with({});
   const std::vector<const ValueDecl*>& doubtful = first.aggregates;
   std::vector<std::set<const ValueDecl*>> guesses;
@@ -135,10 +141,14 @@ Lifted Nests::lift(const Analyses& analyses, const Stmt* loop, Nest& nest) const
   }
   if (doubtful.size() > 1) guesses.insert(guesses.begin(), {doubtful.begin(), doubtful.end()});
   const bool is_listed = nest.is_listed;
-  for (std::size_t guess = 0; first.obstacle && guess < std::min(guesses.size(), 2 * kMaxGuesses);
-       ++guess)
-    if (Lifted other = lift_with(guesses[guess]); !other.obstacle) return other;
+  const plain::Made made = nest.made;
+  for (std::size_t guess = 0;
+       is_doubtful(first) && guess < std::min(guesses.size(), 2 * kMaxGuesses); ++guess)
+    if (Lifted other = lift_with(guesses[guess]);
+        !other.obstacle && (first.obstacle || !is_doubtful(other)))
+      return other;
   nest.is_listed = is_listed;
+  nest.made = made;
   return first;
 }
 

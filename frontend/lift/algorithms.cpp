@@ -257,9 +257,11 @@ std::optional<Value> Lifter::memory_call(const Call& call) {
   const QualType element = typed(call.arguments[0])->getType()->getPointeeType();
   const Value& to = values[0];
   if (to.kind != Kind::pointer || !is_made_of_numbers(element, context_)) return std::nullopt;
+  const bool sets_bytes = !copies && plain_ && element->isCharType() && !to.is_single &&
+                          to.target->kind == Kind::object;
   if (copies ? !context_.hasSameUnqualifiedType(
                    element, typed(call.arguments[1])->getType()->getPointeeType())
-             : values[1].node.value != 0)
+             : values[1].node.value != 0 && !sets_bytes)
     return std::nullopt;
 
   // Only whole elements.
@@ -275,6 +277,10 @@ std::optional<Value> Lifter::memory_call(const Call& call) {
       convert(form::binary(Op::divide, bytes, integer(size, bytes.type)), form::kInt);
   if (to.is_single && count.value == 1)
     store(*to.target, copies ? dereference(values[1], element) : zero_of(element), element);
+  else if (sets_bytes)
+    repeat(integer(0), count, [&](const Node& index) {
+      store(dereference(moved(to, index), element), values[1], element);
+    });
   else if (!copies && !to.is_single)
     fill(*to.target, to.node, to.node + count, zero_of(element), element);
   else

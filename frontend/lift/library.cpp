@@ -272,6 +272,9 @@ std::optional<Value> Lifter::spelled_call(const Expr* expr, const Call& call,
   const auto arguments = llvm::ArrayRef(values).drop_front(is_method);
   const bool is_subscript = call.is_operator(OO_Subscript) &&
                             is_std(without_pointer(call.object->getType()), "unique_ptr");
+  if (is_method && call.name() == "get" && type->isPointerType() && values.size() == 1)
+    return object(form::make(Op::opaque, {}, {form::code(Op::text, "$.get()", {values[0].node})}),
+                  type);
   if (is_method && (is_subscript || call.is_operator(OO_Star) || call.is_operator(OO_Arrow))) {
     Node inner =
         form::make(Op::opaque, {},

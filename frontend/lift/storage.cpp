@@ -347,8 +347,10 @@ void Lifter::fill(const Value& array, const Node& first, const Node& end, const 
     const Node filler = frozen(convert(number_of(value), start.node.type), "filler");
     return emit(form::make(Op::fill, {}, {start.node[0], past, filler}, start.node.ref));
   }
-  repeat(first, end,
-         [&](const Node& index) { store_parts(subscript(array, index, element), value, element); });
+  const Node start_at = array.kind == Kind::object ? frozen(first, "first") : integer(0);
+  repeat(array.kind == Kind::object ? integer(0) : first, end - start_at, [&](const Node& index) {
+    store_parts(subscript(array, start_at + index, element), value, element);
+  });
 }
 
 void Lifter::reserve(Value array, const Node& size) {

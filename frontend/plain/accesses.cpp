@@ -80,7 +80,6 @@ bool is_named_like(const Algebra& algebra, int atom, std::initializer_list<std::
 }
 
 bool counts_channels(const Algebra& algebra, const Polynomial& count) {
-  constexpr int kMostChannels = 4;
   if (count.value()) return *count.value() <= kMostChannels;
   return is_named_like(algebra, count.atom(), {"chan", "comp", "planes", "bands", "perpixel"},
                        {"ch", "cn", "nc", "nch", "chs", "bpp", "spp", "depth", "elemsize"});

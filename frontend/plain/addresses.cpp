@@ -8,7 +8,6 @@ namespace {
 
 // A step of at least so many others is one from row to row.
 constexpr int kLeastRow = 16;
-constexpr int kMostChannels = 4;
 
 Polynomial positive(const Polynomial& step) { return step.leading().second < 0 ? -step : step; }
 

@@ -92,6 +92,9 @@ unsigned Algebra::depends(const Node& value) const {
       (is_access(value) && is_changing(value)))
     return kOnData | kOnPixel;
   if (value.op != Op::item && (value.op != Op::element || all == 0)) return all;
+  // As a table of columns does, which leaves all rows alike.
+  const unsigned axes = all & (kOnPlace | kOnPixel);
+  if (value.op == Op::element && (axes == kOnX || axes == kOnY)) return all | kOnData;
   return kOnData | (all & kOnTap) | (all & (kOnPlace | kOnPixel) ? kOnPixel : 0U);
 }
 
@@ -149,6 +152,9 @@ Polynomial Algebra::leaf(const Node& value) {
     atom.kind = Kind::whole;
     atom.subject = value[0];
   }
+  if (value.op == Op::element && value.name.empty() && depends(value[0]) == 0 &&
+      (atom.depends & kOnPlace) != 0 && (atom.depends & kOnPixel) == 0)
+    atom.subject = value;
   atom.is_fleeting = value.find([&](const Node& part) {
     return (part.op == Op::item && !constant_arrays_.contains(part.ref)) ||
            part.op == Op::lane_pixel || part.op == Op::pixel ||
@@ -171,6 +177,15 @@ Polynomial Algebra::polynomial(const Node& value, const Path& path) {
   return result;
 }
 
+// A hash wraps round, which is nothing to an address but much to a quotient or a comparison.
+Polynomial Algebra::unwrapped(const Node& value, const Path& path) {
+  constexpr long long kLargestFactor = 1 << 16;
+  Polynomial whole = polynomial(value, path);
+  for (const auto& [term, factor] : varying_terms(whole))
+    if (std::abs(factor.leading().second) > kLargestFactor) return leaf(value);
+  return whole;
+}
+
 // All is modulo 2^32, so only ints are looked into where that would not do.
 Polynomial Algebra::structure(const Node& value, const Path& path) {
   const auto of = [&](std::size_t child) { return polynomial(value[child], path); };
@@ -181,11 +196,26 @@ Polynomial Algebra::structure(const Node& value, const Path& path) {
   switch (value.op) {
     case Op::convert: return value[0].type.is_real() ? leaf(value) : of(0);
     case Op::add: return of(0) + of(1);
-    case Op::subtract: return of(0) - of(1);
+    case Op::subtract: {
+      const Polynomial left = of(0);
+      const Polynomial right = of(1);
+      const int atom = right.atom();
+      if (atom < 0 || atoms[atom].kind != Kind::remainder || atoms[atom].operands[0] != left)
+        return left - right;
+      // x - x % size is bounded only as the multiple of size that it is.
+      const Polynomial divisor = atoms[atom].operands[1];
+      return divisor * divided(Op::divide, left, divisor, path);
+    }
     case Op::multiply: return of(0) * of(1);
     case Op::negate: return -of(0);
     case Op::shift_left: return shifts ? of(0) * (1 << *second) : leaf(value);
-    case Op::bit_and: return composite(Kind::mask, {of(0), of(1)});
+    case Op::bit_and:
+      // As in x & ~1.
+      if (const long long step = -of(1).value().value_or(0);
+          value.type == kInt && step > 0 && std::has_single_bit(static_cast<unsigned>(step)) &&
+          proves(of(0), path))
+        return divided(Op::divide, unwrapped(value[0], path), step, path) * step;
+      return composite(Kind::mask, {of(0), of(1)});
     case Op::select: {
       if (depends(value) == 0) return leaf(value);
       std::vector<Polynomial> values;
@@ -201,23 +231,25 @@ Polynomial Algebra::structure(const Node& value, const Path& path) {
     default: break;
   }
   if (value.type != kInt) return leaf(value);
+  const auto exact = [&](std::size_t child) { return unwrapped(value[child], path); };
   switch (value.op) {
     case Op::minimum:
     case Op::maximum:
       if (value.name == kTurns && assumes(of(0), path)) return of(0);
-      return extreme(value.op, of(0), of(1), path);
+      return extreme(value.op, exact(0), exact(1), path);
     case Op::absolute: {
-      const Polynomial inner = of(0);
+      const Polynomial inner = exact(0);
       const Polynomial size = composite(Kind::maximum, {inner, -inner});
       atoms[size.atom()].range.low = 0;
       return size;
     }
     case Op::shift_right:
-      return shifts && proves(of(0), path) ? divided(Op::divide, of(0), 1 << *second, path)
-                                           : leaf(value);
+      if (!shifts) return leaf(value);
+      return proves(exact(0), path) ? divided(Op::divide, exact(0), 1 << *second, path)
+                                    : composite(Kind::shifted, {exact(0), *second});
     case Op::divide:
     case Op::remainder:
-      return depends(value[1]) == 0 ? divided(value.op, of(0), of(1), path) : leaf(value);
+      return depends(value[1]) == 0 ? divided(value.op, exact(0), of(1), path) : leaf(value);
     default: return leaf(value);
   }
 }
@@ -368,6 +400,7 @@ std::optional<Node> Algebra::spell_atom(int index, const Scope& scope) const {
     case Kind::minimum: return binary(Op::minimum, parts[0], parts[1]);
     case Kind::maximum: return binary(Op::maximum, parts[0], parts[1]);
     case Kind::mask: return binary(Op::bit_and, parts[0], parts[1]);
+    case Kind::shifted: return binary(Op::shift_right, parts[0], parts[1]);
     case Kind::choice: {
       const std::optional<Node> test =
           atom.subject ? unstamped(*atom.subject, scope) : std::nullopt;

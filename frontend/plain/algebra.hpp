@@ -56,13 +56,25 @@ struct Version {
 };
 
 struct Atom {
-  enum class Kind { plain, counter, minimum, maximum, choice, quotient, remainder, mask, whole };
+  enum class Kind {
+    plain,
+    counter,
+    minimum,
+    maximum,
+    choice,
+    quotient,
+    remainder,
+    mask,
+    whole,
+    shifted
+  };
 
   Kind kind = Kind::plain;
   unsigned depends = 0;
   std::vector<Polynomial> operands;
   std::vector<Path> conditions;  // of a choice, by operand
-  std::optional<Node> subject;   // a choice's test, if it has just one; the real of a `whole`
+  std::optional<Node>
+      subject;  // a choice's test, if it has just one; the real of a `whole`; an entry
   std::vector<Node> spellings;
   form::Interval range;
   bool is_fleeting = false;  // evaluated later, it may come to something else
@@ -127,6 +139,7 @@ class Algebra {
   Polynomial intern(Atom atom, const std::string& key);
   Polynomial composite(Atom::Kind kind, std::vector<Polynomial> operands);
   Polynomial leaf(const Node& value);
+  Polynomial unwrapped(const Node& value, const Path& path);
   Polynomial structure(const Node& value, const Path& path);
   Polynomial divided(Op op, const Polynomial& dividend, const Polynomial& divisor,
                      const Path& path);
@@ -144,6 +157,7 @@ class Algebra {
   std::optional<Bound> by_definition(const Polynomial& value, int atom, const Path& path,
                                      bool is_upper);
   std::optional<Bound> of_atom(int atom, const Path& path, bool is_upper);
+  std::optional<Bound> of_entry(const Node& entry, const Path& path, bool is_upper);
   std::optional<Bound> apart(const Polynomial& value, int atom, std::optional<Bound> own,
                              const Path& path, bool is_upper);
   std::optional<Bound> joined(std::optional<Bound> a, std::optional<Bound> b, bool needs_both,

@@ -151,14 +151,16 @@ std::optional<Bound> Algebra::of_atom(int index, const Path& path, bool is_upper
   const Kind kind = atoms[index].kind;
   const std::vector<Polynomial> operands = atoms[index].operands;
   const Interval range = atoms[index].range;
+  if (kind == Kind::plain && atoms[index].subject)
+    if (std::optional<Bound> found = of_entry(Node(*atoms[index].subject), path, is_upper))
+      return found;
+  // That a byte is at most 255 says nothing of how large an image is.
   if (is_upper ? range.high < INT_MAX : range.low > INT_MIN)
-    return Bound{is_upper ? range.high : range.low, kind == Kind::maximum};
+    return Bound{is_upper ? range.high : range.low, kind == Kind::maximum, kind == Kind::maximum};
   if (kind == Kind::mask) {
     for (const Polynomial& operand : operands)
-      if (depends(operand) == 0 && assumes(operand, path)) {
-        // A mask such as ~1 bounds nothing, and is negative.
+      if (depends(operand) == 0 && assumes(operand, path))
         return Bound{is_upper ? operand : 0, false};
-      }
     return std::nullopt;
   }
   if (kind == Kind::whole) {
@@ -166,6 +168,11 @@ std::optional<Bound> Algebra::of_atom(int index, const Path& path, bool is_upper
     if (!real) return std::nullopt;
     const Node whole = convert(real->value, kInt);
     return Bound{whole.value ? *whole.value : leaf(whole), real->is_tight, real->is_declared};
+  }
+  if (kind == Kind::shifted) {
+    std::optional<Bound> whole = eliminate(operands[0], path, is_upper);
+    if (whole) whole->value = composite(kind, {whole->value, operands[1]});
+    return whole;
   }
   if ((kind != Kind::quotient && kind != Kind::remainder) || !assumes(operands[1] - 1, path))
     return std::nullopt;
@@ -185,6 +192,26 @@ std::optional<Bound> Algebra::of_atom(int index, const Path& path, bool is_upper
   return Bound{extreme(is_upper ? Op::minimum : Op::maximum, furthest,
                        extreme(outwards, dividend->value, 0, path), path),
                false};
+}
+
+// The set-up looks through a table of indices, if it is certain which entries are read.
+std::optional<Bound> Algebra::of_entry(const Node& entry, const Path& path, bool is_upper) {
+  const Polynomial index = polynomial(entry[1], path);
+  const std::optional<Bound> first = eliminate(index, path, false);
+  const std::optional<Bound> last = eliminate(index, path, true);
+  const auto is_plain = [&](int at) { return conditions[at].kind != Condition::Kind::test; };
+  if (!first || !last || !first->is_tight || !last->is_tight || entry.type.bits < 16 ||
+      !std::ranges::all_of(path, is_plain))
+    return std::nullopt;
+  const std::string call =
+      std::string("::perforate::detail::furthest_entry<") + (is_upper ? "true" : "false");
+  Node furthest = make(
+      Op::opaque, kInt,
+      {code(Op::text, call + ">($, $, $)", {entry[0], *spell(first->value), *spell(last->value)})});
+  furthest.may_trap = true;
+  const Polynomial value = leaf(furthest);
+  atoms[value.atom()].kind = Kind::choice;
+  return Bound{value};
 }
 
 // Rounding keeps the order of reals, so the same operations on the ends give the ends.

@@ -48,7 +48,7 @@ void Algebra::add_condition(const Node& test, bool holds, Path& path) {
 
 void Algebra::add_comparison(Condition& condition, Op op, const Path& path) {
   condition.node.op = op;
-  const Polynomial gap = polynomial(condition.node[0], path) - polynomial(condition.node[1], path);
+  const Polynomial gap = unwrapped(condition.node[0], path) - unwrapped(condition.node[1], path);
   // At an end of its range, what differs is greater or less.
   if (op == Op::not_equal && depends(gap) != 0)
     op = proves(gap, path) ? Op::greater : proves(-gap, path) ? Op::less : op;

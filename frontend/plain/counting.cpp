@@ -55,6 +55,49 @@ std::optional<Node> last_value(const std::vector<Node>& before, int variable) {
   return std::nullopt;
 }
 
+// A short counter that goes up by one to below a limit does not wrap round, or its loop never ends.
+void widen_counters(Stage& stage) {
+  std::set<int> counters;
+  stage.body.walk([&](const Node& loop) {
+    if (loop.op != Op::loop || (loop[0].op != Op::less && loop[0].op != Op::less_equal) ||
+        loop[0][0].op != Op::convert || loop[0][0][0].op != Op::variable ||
+        loop[1].children.empty())
+      return;
+    const Node& counter = loop[0][0][0];
+    const Node& step = loop[1].children.back();
+    if (counter.type.is_integer() && counter.type.bits < 32 &&
+        !stage.variables[counter.ref].outer &&
+        step.same_code(
+            assign(counter, convert(convert(counter, kInt) + integer(1), counter.type))) &&
+        !disturbs(block({loop[1].children.begin(), loop[1].children.end() - 1}), loop[0]) &&
+        !stage.body.find([&](const Node& node) {
+          return node.op == Op::binding && node[0].is_variable(counter.ref);
+        }))
+      counters.insert(counter.ref);
+  });
+  for (const int counter : counters) stage.variables[counter].type = kInt;
+  const auto is_counter = [&](const Node& node) {
+    return node.op == Op::convert && node[0].op == Op::variable && counters.contains(node[0].ref);
+  };
+  stage.body.rewrite([&](Node& node) {
+    if (node.op == Op::variable && counters.contains(node.ref))
+      node = convert(variable(stage, node.ref), node.type);
+    else if (node.op == Op::convert && is_counter(node[0]) && node[0].type.bits < 32)
+      node = convert(node[0][0], node.type);
+    else if (node.op == Op::assign && is_counter(node[0]))
+      node.children = {node[0][0], convert(node[1], kInt)};
+    else if (node.op == Op::declare && counters.contains(node.ref) && !node.children.empty())
+      node[0] = convert(node[0], kInt);
+    if (node.op != Op::loop || node[0].children.empty() || node[1].children.empty()) return;
+    Node& step = node[1].children.back();
+    if (const int counter = variable_changed(step);
+        counters.contains(counter) && mentions(node[0][0], counter))
+      if (step[1].op == Op::convert && step[1][0].op == Op::convert &&
+          step[1][0][0].same_code(step[0] + integer(1)))
+        step[1] = step[0] + integer(1);
+  });
+}
+
 class Counter {
  public:
   Counter(Stage& stage, const std::set<int>& steering, const Node& loop)
@@ -324,6 +367,7 @@ class Counter {
 
 void count_loops(Stage& stage) {
   tidy(stage);
+  widen_counters(stage);
   std::set<int> steering = steering_variables(stage);
   stage.body.rewrite([&](Node& block) {
     if (block.op != Op::block || std::ranges::none_of(block.children, is_loop)) return;

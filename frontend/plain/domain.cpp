@@ -18,6 +18,9 @@ constexpr int kLeastSide = 16;
 constexpr int kLeastPixels = 1024;
 constexpr int kLeastUnreadPixels = 8192;
 
+// The counter of a loop of one turn.
+const std::string kEdge = "edge";
+
 struct Turns {
   Polynomial first;
   Polynomial turns;
@@ -46,8 +49,9 @@ class Chooser {
     }
   }
 
-  Domain choose() {
-    find_loops();
+  // Nothing if the nest had to be rewritten first.
+  std::optional<Domain> choose() {
+    if (!find_loops()) return std::nullopt;
     part_pixels(nest_, last_values_, columns_.empty() ? -1 : outer_,
                 columns_.empty() ? std::set{outer_} : columns_);
     for (const char* name : {"x", "y"}) {
@@ -99,14 +103,33 @@ class Chooser {
     };
     if (is_anchor(code)) stray = anchors_.at(code.label);
     if (is_loop(code) && !code.find(is_anchor)) return;
-    if (is_loop(code) && !is_over_channels(code)) return loops.push_back(&code);
+    if (is_loop(code) && !is_over_channels(code) && !is_over_taps(code))
+      return loops.push_back(&code);
     const std::size_t known = loops.size();
     for (const Node& child : code.children) list_loops(child, loops, stray);
     passes_channels_ = passes_channels_ || (is_loop(code) && loops.size() > known);
   }
 
+  // Between the two over pixels, as where each tap is added to a whole row.
+  bool is_over_taps(const Node& loop) const {
+    if (outer_ < 0 || loop.op != Op::count || !counts_.contains(loop.ref) || is_left(loop))
+      return false;
+    return std::ranges::all_of(anchors_,
+                               [&](const auto& anchor) {
+                                 return anchor.second->is_store &&
+                                        step_of(*anchor.second, {loop.ref}).is_zero();
+                               }) &&
+           loop[kBody].find([&](const Node& inner) {
+             return is_loop(inner) && !is_over_channels(inner) && inner.find([&](const Node& node) {
+               return is_access(node) && anchors_.contains(node.label);
+             });
+           });
+  }
+
   bool is_over_channels(const Node& loop) const {
-    if (loop.op != Op::count || !counts_.contains(loop.ref)) return false;
+    if (loop.op != Op::count || !counts_.contains(loop.ref) ||
+        nest_.variables[loop.ref].name == kEdge)
+      return false;
     const Turns& count = counts_.at(loop.ref);
     return counts_channels(algebra_, count.turns) ||
            is_named_like(algebra_, count.atom, {"chan"}, {"ch"});
@@ -123,7 +146,7 @@ class Chooser {
     return count;
   }
 
-  void find_loops() {
+  bool find_loops() {
     where_ = nest_.body.find(is_loop) ? nest_.body.find(is_loop)->location : Location();
     std::vector<const Node*> loops;
     const Access* stray = nullptr;
@@ -137,21 +160,72 @@ class Chooser {
     stray = nullptr;
     list_loops(outer[outer.children.size() - 1], loops, stray);
     checked(outer);
-    if (!loops.empty() && stray && stray->is_store)
-      stray->refuse("stores to " + stray->quoted() + " outside the loop over a row");
+    if (!loops.empty() && stray && stray->is_store) {
+      give_loop(*stray, loops);
+      return false;
+    }
     for (const Node* loop : loops) {
       checked(*loop);
       columns_.insert(loop->ref);
     }
     if (loops.size() > 1) join_columns(loops);
     domain_.is_reordered = passes_channels_ || loops.size() > 1;
+    return true;
+  }
+
+  // A store to the first or last pixel of a row becomes a loop over that one.
+  void give_loop(const Access& stray, const std::vector<const Node*>& loops) {
+    std::set<int> counters;
+    for (const Node* loop : loops)
+      if (loop->op == Op::count && counts_.contains(loop->ref)) counters.insert(loop->ref);
+    const Access* first = nullptr;  // of the stores to a pixel of the same row
+    for (const auto& [label, other] : anchors_)
+      if (!stray.is_pixel() && other->place.root.same_code(stray.place.root) &&
+          !step_of(*other, counters).is_zero() &&
+          step_of(*other, {outer_}) == step_of(stray, {outer_}) &&
+          (!first || other->bytes.constant() < first->bytes.constant()))
+        first = other;
+    if (first) {
+      const Polynomial step = step_of(*first, counters);
+      const auto [column, rest] =
+          algebra_.invariant_part(stray.bytes - first->bytes).divided_by(step);
+      if (rest.value() && wrap(stray, column, step)) return;
+    }
+    stray.refuse("stores to " + stray.quoted() + " outside the loop over a row");
+  }
+
+  bool wrap(const Access& stray, const Polynomial& column, const Polynomial& step) {
+    bool is_done = false;
+    nest_.body.rewrite([&](Node& store) {
+      if (store.op != Op::assign || !is_access(store[0]) || store[0].label != stray.node.label)
+        return;
+      Node* element = &store[0];
+      while (element->op == Op::member || (element->length > 0 && place_of((*element)[0]) &&
+                                           !step.divided_by(element->ref).rest.is_zero()))
+        element = &(*element)[0];
+      const auto [items, rest] = step.divided_by(element->ref);
+      if (!rest.is_zero() || algebra_.depends(items) != 0) return;
+      const int counter = nest_.add_variable(kEdge, kInt);
+      nest_.variables[counter].is_fixed = true;
+      (*element)[1] = (*element)[1] + (variable(nest_, counter) - spelled(column)) * spelled(items);
+      store = form::count(counter, spelled(column), spelled(column + 1), block({store}));
+      is_done = true;
+    });
+    return is_done;
   }
 
   // As for the left border, the middle and the right border: each keeps to its part of the whole.
   void join_columns(const std::vector<const Node*>& loops) {
-    const Polynomial first = counts_.at(loops.front()->ref).first;
-    const Polynomial end =
-        counts_.at(loops.back()->ref).first + counts_.at(loops.back()->ref).turns;
+    Polynomial first = counts_.at(loops.front()->ref).first;
+    Polynomial end = counts_.at(loops.back()->ref).first + counts_.at(loops.back()->ref).turns;
+    for (const Node* loop : loops) {
+      const Turns& count = counts_.at(loop->ref);
+      if (count.first.value() && (!first.value() || count.first.value() < first.value()))
+        first = count.first;
+      if ((count.first + count.turns - end).value() > 0 ||
+          (end.value() && !(count.first + count.turns).value()))
+        end = count.first + count.turns;
+    }
     for (const Node* loop : loops) {
       Turns& count = counts_.at(loop->ref);
       const Polynomial own_end = count.first + count.turns;
@@ -181,6 +255,8 @@ class Chooser {
 
   void check_size(const Turns& columns, const Turns& rows) const {
     if (setting_.is_marked) return;
+    if (setting_.enclosing_loops > 1 && std::ranges::none_of(accesses_, &Access::is_store))
+      refuse("seems to go over the taps of one pixel");
     for (const Turns* count : {&columns, &rows})
       if (count->turns.value() < kLeastSide && count->turns.value())
         refuse("has too few turns to go over an image");
@@ -381,7 +457,10 @@ void Domain::enter(const Stage& stage, Flow& flow) const {
 }
 
 Domain choose_domain(Stage& nest, const Setting& setting) {
-  return Chooser(nest, setting).choose();
+  constexpr int kMostEdgeStores = 16;
+  for (int attempt = 0; attempt <= kMostEdgeStores; ++attempt)
+    if (const std::optional<Domain> domain = Chooser(nest, setting).choose()) return *domain;
+  throw Reason{{}, "stores to many pixels outside the loop over a row"};
 }
 
 }  // namespace perforate::frontend::plain

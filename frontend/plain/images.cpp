@@ -15,7 +15,7 @@ namespace {
 const Type kLong{Type::Class::integer, "long", 64, true};
 
 // With more channels than this between them, two stores are to different images.
-constexpr int kMostChannels = 16;
+constexpr int kWidestPixel = 16;
 
 struct Image {
   std::vector<Member> members;
@@ -83,7 +83,7 @@ class Recovery {
       return std::nullopt;
     const bool is_planar = steps[2] != access.size();
     const long long room =
-        is_planar || !steps[0].value() ? kMostChannels : steps[0].content() / access.size();
+        is_planar || !steps[0].value() ? kWidestPixel : steps[0].content() / access.size();
     // What is written says where a pixel starts only to within its step.
     if (low->value.value() <= -room || high->value.value().value_or(0) >= room ||
         (!high->value.value() && !is_planar && room == 1))

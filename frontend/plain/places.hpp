@@ -9,6 +9,8 @@ namespace perforate::frontend::plain {
 inline const std::string kCast = "cast";
 inline const std::string kChecked = "checked";
 
+inline constexpr int kMostChannels = 4;
+
 // `bytes` into an array, or into what a pointer or a container leads to.
 struct Place {
   form::Node root;

@@ -12,7 +12,6 @@ using namespace form;
 
 namespace {
 
-constexpr int kMostChannels = 4;
 constexpr int kMostRows = 7;
 constexpr int kMaxSize = 6000;
 

@@ -112,4 +112,15 @@ TEST(View, OverlapsRunAsWrittenButNeighboursDoNot) {
   EXPECT_TRUE(runs(at(0, 0, 80), at(0, 1, 80)));
 }
 
+TEST(View, StandsForAnImageInTheFunctionsOfWholeImages) {
+  const FencedRows<float> in(9, 5, 3, true, true);
+  const FencedRows<float> out(5, 3, 3, true, false);
+  pf::Image<float> image;
+  pf::from_interleaved(in.view.data(), 9, 5, 3, in.view.stride(), image);
+  pf::downsample2x(image, image);
+  pf::downsample2x(in.view, out.view);
+  for (const auto [x, y] : pf::each(image, "")) EXPECT_EQ(out.view(x, y, 2), image(x, y, 2));
+  EXPECT_THROW(pf::rgb_to_yuv(in.view, out.view), std::invalid_argument);
+}
+
 }  // namespace

@@ -10,3 +10,4 @@
 #include "perforate/interleaved.hpp"
 #include "perforate/packed.hpp"
 #include "perforate/view.hpp"
+#include "perforate/view_filters.hpp"

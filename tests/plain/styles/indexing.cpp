@@ -302,6 +302,35 @@ void borders_apart(const byte* src, byte* dst, int w, int h, int stride) {
   }
 }
 
+void taps_between(const float* src, float* dst, int w, int h, int stride) {
+  for (int y = 0; y < h; ++y) {
+    float* o = dst + y * stride;
+    for (int x = 0; x < w; ++x) o[x] = 0;
+    for (int k = -3; k <= 3; ++k) {
+      const float* r = src + std::clamp(y + k, 0, h - 1) * stride;
+      for (int x = 0; x < w; ++x) o[x] += r[x] * 0.125f;
+    }
+  }
+}
+
+void edges_apart(const byte* src, byte* dst, int w, int h, int stride) {
+  for (int y = 0; y < h; ++y) {
+    const byte* s = src + y * stride;
+    byte* d = dst + y * stride;
+    d[0] = s[0];
+    for (int x = 1; x < w - 1; ++x) d[x] = (s[x - 1] + 2 * s[x] + s[x + 1]) >> 2;
+    d[w - 1] = s[w - 1];
+  }
+}
+
+void short_counters(const byte* src, byte* dst, int w, int h, int stride) {
+  const std::uint16_t W = w, H = h;
+  for (std::uint16_t y = 0; y < H; ++y)
+    for (std::uint16_t x = 0; x < W; ++x)
+      for (std::uint8_t c = 0; c < 3; ++c)
+        dst[y * stride + x * 3 + c] = ~src[y * stride + x * 3 + c];
+}
+
 }  // namespace
 
 const Case CASES[] = {CASE(columns_first),
@@ -329,4 +358,7 @@ const Case CASES[] = {CASE(columns_first),
                       CASE(plane_pointers, 3, kNoGaps),
                       CASE(doubled, 1),
                       CASE(borders_apart, 1),
+                      CASE(taps_between, 1),
+                      CASE(edges_apart, 1),
+                      CASE(short_counters),
                       {}};

@@ -1,6 +1,7 @@
 // Loops that tempt a stage to touch more than they do, or to do it in another order.
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <vector>
 
 #include "cases.hpp"
@@ -147,6 +148,57 @@ void two_passes(const byte* src, byte* dst, int w, int h, int stride) {
         dst[y * stride + 3 * x + c] = rows[(std::max(y - 9, 0) * w + x) * 3 + c];
 }
 
+// Loops without a turn count nothing.
+void empty_sum(const byte* src, byte* dst, int w, int h, int stride) {
+  int n = 0;
+  for (int y = 0; y < h; ++y)
+    for (int x = 2; x < w - 2; ++x) {
+      dst[y * stride + x] = src[y * stride + x - 2];
+      ++n;
+    }
+  dst[0] = byte(n);
+}
+
+// The product wraps round, so it is no multiple of 5.
+void hashed(const byte* src, byte* dst, int w, int h, int stride) {
+  for (int y = 0; y < h; ++y)
+    for (int x = 0; x < w; ++x) {
+      int r = int((x * 1103515245u + 12345u + y * 5u)) % 5;
+      dst[y * stride + x] = src[y * stride + std::clamp(x + r, 0, w - 1)];
+    }
+}
+
+void pixelate(const byte* src, byte* dst, int w, int h, int stride) {
+  const int b = 5 + w % 2;
+  for (int y = 0; y < h; ++y)
+    for (int x = 0; x < w; ++x) dst[y * stride + x] = src[(y - y % b) * stride + x / b * b];
+}
+
+void through_a_table(const byte* src, byte* dst, int w, int h, int stride) {
+  std::vector<int> xs(w + 4);
+  for (int i = 0; i < w + 4; ++i) xs[i] = std::clamp(i - 2, 0, w - 1);
+  for (int y = 0; y < h; ++y)
+    for (int x = 0; x < w; ++x) {
+      int s = 0;
+      for (int k = 0; k < 5; ++k) s += src[y * stride + xs[x + k]];
+      dst[y * stride + x] = byte(s / 5);
+    }
+}
+
+void rotated(const byte* src, byte* dst, int w, int h, int stride) {
+  const double c = std::cos(0.3), s = std::sin(0.3);
+  for (int y = 0; y < h; y++)
+    for (int x = 0; x < w; x++) {
+      double fx = c * (x - w / 2) + s * (y - h / 2) + w / 2,
+             fy = -s * (x - w / 2) + c * (y - h / 2) + h / 2;
+      if (fx >= 0 && fx < w && fy >= 0 && fy < h) {
+        const byte* p = &src[(int)fy * stride + (int)fx * 3];
+        std::memcpy(&dst[y * stride + 3 * x], p, 3);
+      } else
+        std::memset(dst + y * stride + 3 * x, 0, 3);
+    }
+}
+
 void dependent(const byte* src, byte* dst, int w, int h, int stride) {
   for (int y = 0; y < h; ++y)  // stays: at another pixel
     for (int x = 1; x < w; ++x)
@@ -190,5 +242,10 @@ const Case CASES[] = {CASE(sloppy_cross, 1, kNoGaps),
                       CASE(aliased_numbers, 1, kFallsBack, 2),
                       CASE(local_buffers, 1),
                       CASE(two_passes),
+                      CASE(empty_sum, 1),
+                      CASE(hashed, 1),
+                      CASE(pixelate, 1),
+                      CASE(through_a_table, 1),
+                      CASE(rotated, 3, kApart),
                       CASE(dependent, 1),
                       {}};

@@ -2,6 +2,7 @@
 #ifndef PERFORATE_STAGE_REGION_HPP
 #define PERFORATE_STAGE_REGION_HPP
 
+#include "perforate/detail/entries.hpp"
 #include "perforate/detail/stand_in.hpp"
 #include "perforate/rows/view_rows.hpp"
 #include "perforate/view.hpp"
@@ -175,6 +176,7 @@ class Region {
   // What a stage writes has the stage's extents, whichever pixels it comes to touch.
   Region sized(int columns, int rows) const {
     Region whole = *this;
+    whole.is_sized = true;
     whole.is_sound = is_sound && width() <= columns && height() <= rows;
     whole.memory.width = detail::max(columns, 0);
     whole.memory.height = detail::max(rows, 0);
@@ -211,6 +213,7 @@ class Region {
   StandIn* stand_in;
   Coordinates stage_corner{};  // x, y, and whether they are known
   bool is_sound = true;
+  bool is_sized = false;
 
  private:
   List<std::uintptr_t> rows_;

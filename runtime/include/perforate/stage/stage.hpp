@@ -59,7 +59,7 @@ class Stage {
   TargetKey<T> writes(const Pixels& view, int covered, int used = INT_MAX) {
     Region<T> region = region_of(view);
     region.memory.channels = detail::min(region.channels(), used);
-    expect(region.pixels().is_one_to_one());
+    expect(region.pixels().is_one_to_one() && (region.is_sized || !region.memory.touched.empty()));
     RawPixels& pixels = borrow(region, true);
     if (view_of(pixels) != nullptr) run_within_ = Rectangle::run;
     return target<T>(pixels, covered);
