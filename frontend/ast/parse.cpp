@@ -157,7 +157,9 @@ void require_stage(const Pipeline& pipeline, const ParseOptions& options) {
   if (llvm::any_of(pipeline.loops, [](const Loop& loop) { return loop.kind != LoopKind::kernel; }))
     return;
   const std::string advice =
-      std::string(" has no stage; ") +
+      std::string(pipeline.entry.name.empty() && options.harness.empty()
+                      ? " has no stage, nor an entry; "
+                      : " has no stage; ") +
       (options.automatic ? "" : "add --auto to take its plain loops, or ") +
       "mark a loop over an image, as in: for (auto [x, y] : pf::each(out, \"name\")); to leave out "
       "a border, add .within(xs, ys) to that each";

@@ -5,6 +5,7 @@ endif()
 foreach(case
     AMovedPrefixUsesItsOwnFilesAndNoOthers AProjectBuildsVariantsWithNinja
     AProjectBuildsVariantsWithMake TheParserGetsEveryFlagOfTheTargetAndNoOthers
+    ACFileIsShippedForSeveralTargetsAndItsErrorIsATest
     MistakesInAProjectAreNamed
     FetchContentGivesTheRuntimeAndImposesNothing AnotherLlvmIsRefusedWhenConfiguring
     TheManPageHasEveryCommandAndFlag)

@@ -115,6 +115,44 @@ END
   does_not_say Emitting
 }
 
+ACFileIsShippedForSeveralTargetsAndItsErrorIsATest() {
+  install_and_move
+  cat >CMakeLists.txt <<'END'
+cmake_minimum_required(VERSION 3.21)
+project(p CXX)
+find_package(Perforate REQUIRED)
+add_library(lib STATIC)
+perforate_add_variant(lib PIPELINE copy.c AUTO SCHEDULE copy.toml TARGETS x86-64 x86-64-v2)
+enable_testing()
+perforate_add_check(copy PIPELINE copy.c AUTO HARNESS harness.cpp SCHEDULE copy.toml CHANNELS 1
+                    IMAGES images MAX_ERROR 0.1 ON worst FLAGS -O0)
+END
+  cat >copy.c <<'END'
+void copy(const float* in, float* out, int width, int height) {
+  for (int y = 0; y < height; ++y)
+    for (int x = 0; x < width; ++x) out[y * width + x] = in[y * width + x];
+}
+END
+  cat >harness.cpp <<'END'
+#include <perforate/view.hpp>
+extern "C" void copy(const float*, float*, int, int);
+void harness(perforate::View<const float> in, perforate::View<float> out) {
+  copy(in.data(), out.data(), in.width(), in.height());
+}
+END
+  printf 'format = 1\nstage.copy_1 = { sample = "grid", spacing = [2, 1] }\n' >copy.toml
+  mkdir images
+  printf 'P5 4 1 255 a a ' >images/stripes.pgm
+  succeeds cmake -S . -B build -G Ninja -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_PREFIX_PATH="$prefix"
+  succeeds cmake --build build
+  succeeds nm -C build/liblib.a
+  says " T copy "
+  says level_2
+  is_refused ctest --test-dir build --output-on-failure
+  says stripes.pgm
+  says "beyond --max-error 0.1"
+}
+
 MistakesInAProjectAreNamed() {
   install_and_move
   refuses() {
