@@ -293,7 +293,7 @@ fs::path Toolchain::write(const Unit& unit) {
 
 std::optional<std::string> Toolchain::compile_object(const Unit& unit, double deadline) {
   const fs::path source = write(unit);
-  const std::string object = fs::path(source).replace_extension(".o").string();
+  std::string object = fs::path(source).replace_extension(".o").string();
   Words files = {"-c", "-x", unit.is_c ? "c" : "c++", source.string(), "-o", object};
   if (fs::is_regular_file(unit.name))
     append(files, {"-iquote", fs::absolute(unit.name).parent_path().string()});

@@ -328,8 +328,8 @@ TEST(Gathering, ShowsWhatTheVariantReallyComputes) {
   const auto stage = [](int loop, double share) {
     return AllOf(Field(&StageSamples::loop, loop), Field(&StageSamples::share, DoubleEq(share)));
   };
-  ASSERT_THAT(worst.samples,
-              ElementsAre(stage(0, 1.0 / 8), stage(1, 1), stage(2, 1.0 / 3), stage(4, 1.0 / 3)));
+  ASSERT_THAT(worst.samples, ElementsAre(stage(0, 1.0 / 8), stage(1, 1), stage(2, 11.0 / 30),
+                                         stage(4, 11.0 / 30)));
   const Picture reference = decoded(worst.reference);
   const Picture variant = decoded(worst.variant);
   const Picture samples = decoded(worst.samples[3].map);
@@ -337,9 +337,9 @@ TEST(Gathering, ShowsWhatTheVariantReallyComputes) {
     for (int x = 0; x < 512; ++x) {
       const float* green = photos[1].view().row(2 * y, 1) + 2 * (worst.crop.x + x);
       ASSERT_NEAR(reference.view().row(y, 0)[x], (green[0] + green[1]) / 2, 0.51 / 255);
-      const int nearest = std::min((y + 1) / 3 * 3, 27);
-      ASSERT_EQ(variant.view().row(y, 0)[x], reference.view().row(nearest, 0)[x]);
-      ASSERT_EQ(samples.view().row(y, 2)[x], y % 3 == 0 ? 1 : 0);
+      const int nearest = y == 29 ? 29 : (y + 1) / 3 * 3;  // the last row is sampled too
+      ASSERT_EQ(variant.view().row(y, 0)[x], reference.view().row(nearest, 0)[x]) << y;
+      ASSERT_EQ(samples.view().row(y, 2)[x], y % 3 == 0 || y == 29 ? 1 : 0);
     }
   EXPECT_NEAR(worst.error,
               mean_error(Metric::lab, prepare_reference(Metric::lab, reference.view()).view(),
