@@ -2,6 +2,7 @@
 // Made by scripts/guard_headers.py.
 #include "perforate/colour.hpp"
 #include "perforate/detail/buffer.hpp"
+#include "perforate/detail/entries.hpp"
 #include "perforate/detail/errors.hpp"
 #include "perforate/detail/isa.hpp"
 #include "perforate/detail/owners.hpp"
@@ -20,6 +21,7 @@
 #include "perforate/stage/observer.hpp"
 #include "perforate/stage/warnings.hpp"
 #include "perforate/view.hpp"
+#include "perforate/view_filters.hpp"
 
 #undef PERFORATE_AVERAGING_HPP
 #undef PERFORATE_DETAIL_AVERAGE_HPP
