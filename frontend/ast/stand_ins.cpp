@@ -42,9 +42,15 @@ std::optional<Buffer> as_buffer(const VarDecl* variable) {
     const auto* made = dyn_cast<CXXNewExpr>(init);
     const bool is_new =
         made ? made->isArray() && !made->hasInitializer() && made->getNumPlacementArgs() == 0
-             : call && call->name() == "malloc" && is_library(call->callee);
+             : call && (call->name() == "malloc" || call->name() == "calloc") &&
+                   is_library(call->callee);
     return is_new ? std::optional(Buffer{variable}) : std::nullopt;
   }
+  // Its zeros are written all the same, but its stages can fuse.
+  if (call && call->object && isa_and_nonnull<CXXConversionDecl>(call->callee))
+    call = as_call(bare(call->object));
+  if (call && call->name() == "zeros" && is_library(call->callee) && is_matrix(variable->getType()))
+    return Buffer{variable};
   const auto* construction = dyn_cast<CXXConstructExpr>(bare(init));
   if (!construction || call->arguments.empty()) return std::nullopt;
   if (is_matrix(variable->getType())) {

@@ -166,6 +166,16 @@ std::optional<Value> Lifter::as_defined(const ValueDecl* decl, const Node& place
 std::optional<Value> Lifter::opencv_call(const Expr* expr, const FunctionDecl* callee,
                                          const std::vector<Value>& values) {
   const form::Type type = lane_type(expr->getType(), context_);
+  if (plain_ && values.size() == 1 && values[0].node.op == Op::outer &&
+      callee->getQualifiedNameAsString() == "cv::Mat::total") {
+    const auto extent = [&](const char* name) {
+      Node member = form::make(Op::member, form::kInt, {values[0].node});
+      member.name = name;
+      return convert(std::move(member), type);
+    };
+    stage_.expectations.push_back(form::runtime("$.dims <= 2", {values[0].node}, form::kBool));
+    return Value::number(extent("cols") * extent("rows"));
+  }
   if (!is_in_opencv(callee) || !type.is_integer() || values.empty() ||
       llvm::any_of(values, [](const Value& value) { return value.kind != Kind::number; }))
     return std::nullopt;

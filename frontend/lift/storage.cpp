@@ -164,6 +164,7 @@ Value Lifter::copied(Value value, QualType type, const std::string& name, bool i
     case Kind::none: throw Unliftable{"'" + name + "' cannot be given a copy for each pixel"};
     default: break;
   }
+  if (is_std(type, "initializer_list")) return value;
   const std::optional<std::vector<Part>> parts = parts_of_record(type);
   // Nothing outside the stage changes while it runs, so it can stand for its copy.
   // Plain loops do change memory.
@@ -329,6 +330,13 @@ void Lifter::store_pointer(const Value& place, const Value& value) {
     target.for_numbers([&](const Node& node) {
       is_plain = is_plain && node.op == Op::item && node[0].value && node.ref < place.node.ref;
     });
+    // Plain loops are checked to set an outer pointer anew in each turn that uses it.
+    const auto is_this = [&](const auto& outer) { return outer.second.target == place.target; };
+    if (!is_plain && plain_ && target.kind == Kind::object && llvm::any_of(shared_, is_this)) {
+      freeze_place(target);
+      *place.target = std::move(target);
+      return store_number(place.node, value.node);
+    }
     if (is_plain) *place.target = std::move(target);
   }
   if (!place.target->same_as(*value.target) || place.is_single != value.is_single)

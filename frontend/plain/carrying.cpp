@@ -68,6 +68,30 @@ void start_outer_variables(Stage& nest) {
   }
 }
 
+void note_last_value(Algebra& algebra, Flow& flow, const Node& statement, LastValues& last) {
+  if (statement.op != Op::assign || statement[0].op != Op::variable) return;
+  const Variable variable = algebra.stage.variables[statement[0].ref];
+  if (!variable.outer) return;
+  std::optional<Node>& value = last[statement[0].ref] = std::nullopt;
+  const Node known = flow.stamped(statement[1]);
+  if (!variable.type.is_integer() || variable.type.bits < 32) return;
+  const Polynomial whole = algebra.polynomial(known, flow.path());
+  if (algebra.depends(known) != 0 && (algebra.depends(whole) != 0 || variable.type.bits > 32))
+    return;
+  // Each loop around it must be certain to have a turn.
+  int doubts = 0;
+  for (const int index : flow.path()) {
+    const Condition condition = algebra.conditions[index];
+    if (condition.kind == Condition::Kind::test ||
+        (condition.kind == Condition::Kind::turns && variable.is_read_later &&
+         !algebra.assumes(condition.facts[0])))
+      return;
+    doubts += condition.kind == Condition::Kind::turns ? -2 : 1;
+  }
+  if (doubts == 0)
+    value = algebra.depends(known) == 0 ? known : convert(*algebra.spell(whole), variable.type);
+}
+
 void part_pixels(Stage& nest, const LastValues& last, int rows, const std::set<int>& columns) {
   for (int index = 0; index < std::ssize(nest.variables); ++index) {
     Variable& variable = nest.variables[index];

@@ -33,7 +33,8 @@ class Chooser {
       : nest_(nest), setting_(setting), algebra_(nest), flow_(algebra_) {
     accesses_ = list_accesses(
         algebra_, flow_,
-        {.after_operands = [&](Node& statement) { note_last_value(statement); },
+        {.after_operands =
+             [&](Node& statement) { note_last_value(algebra_, flow_, statement, last_values_); },
          .inside =
              [&](Node& count) {
                const Polynomial first = flow_.polynomial(count[kFirst]);
@@ -74,27 +75,6 @@ class Chooser {
   Node spelled(const Polynomial& invariant) const { return *algebra_.spell(invariant); }
   [[noreturn]] void refuse(const std::string& why) const { throw Reason{where_, why}; }
   [[noreturn]] void pass_over(const std::string& why) const { throw NoNest{{where_, why}}; }
-
-  void note_last_value(const Node& statement) {
-    if (statement.op != Op::assign || statement[0].op != Op::variable) return;
-    const Type& type = statement[0].type;
-    const auto is_test = [&](int index) {
-      return algebra_.conditions[index].kind == Condition::Kind::test &&
-             algebra_.conditions[index].node.find(
-                 [](const Node& part) { return part.value == INT_MAX; }) == nullptr;
-    };
-    std::optional<Node> value;
-    const Node known = flow_.stamped(statement[1]);
-    if (std::ranges::none_of(flow_.path(), is_test) && type.is_integer() && type.bits >= 32) {
-      const Polynomial whole = algebra_.polynomial(known, flow_.path());
-      if (algebra_.depends(known) == 0)
-        value = known;
-      else if (algebra_.depends(whole) == 0 && type.bits == 32)
-        value = convert(spelled(whole), type);
-    }
-    const auto [last, is_first] = last_values_.emplace(statement[0].ref, value);
-    if (!is_first) last->second = value;
-  }
 
   // The outermost loops in the code that hold anchors. `stray` is set to an anchor outside them.
   void list_loops(const Node& code, std::vector<const Node*>& loops, const Access*& stray) const {
@@ -169,8 +149,28 @@ class Chooser {
       columns_.insert(loop->ref);
     }
     if (loops.size() > 1) join_columns(loops);
+    check_between(nest_.body);
     domain_.is_reordered = passes_channels_ || loops.size() > 1;
     return true;
+  }
+
+  // What stands between the loops will be done for each pixel, so it must not be a sweep itself.
+  void check_between(const Node& code) const {
+    const auto is_column = [&](const Node& node) {
+      return node.op == Op::count &&
+             (columns_.empty() ? node.ref == outer_ : columns_.contains(node.ref));
+    };
+    if (is_column(code)) return;
+    if (is_loop(code) && !code.find(is_column) && code.find(is_access)) {
+      bool is_long = code.op != Op::count || !counts_.contains(code.ref);
+      const Polynomial turns = is_long ? 0 : counts_.at(code.ref).turns;
+      for (const int counter : {outer_, columns_.empty() ? outer_ : *columns_.begin()})
+        for (const auto& [atoms, factor] : counts_.at(counter).turns.terms)
+          for (const int atom : atoms) is_long = is_long || (factor > 0 && turns.has(atom));
+      if (is_long || turns.value() > 2 * kLeastSide)
+        throw Reason{code.location, "needs a pass over other pixels before it can store its own"};
+    }
+    for (const Node& child : code.children) check_between(child);
   }
 
   // A store to the first or last pixel of a row becomes a loop over that one.

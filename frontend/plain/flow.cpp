@@ -183,6 +183,7 @@ void Flow::loop(Node& statement) {
 void Flow::walk(Node& statement) {
   if (!state_.is_reached) return;
   if (visitor_->before) visitor_->before(statement);
+  if (statement.op == Op::branch && statement.name == kDemand) return;
   if (is_loop(statement)) return loop(statement);
   for (Node& child : statement.children)
     if (statement.op != Op::block && child.op != Op::block)

@@ -10,7 +10,6 @@ namespace {
 
 constexpr long long kSmallConstant = 1 << 24;
 constexpr long long kSmallFactor = 4;
-const std::string kDemand = "demand";
 
 Node narrowed(const Node& value) {
   if (!is_wide(value.type)) return convert(value, kInt);

@@ -13,6 +13,7 @@ bool is_small(Algebra& algebra, const Node& value, const Path& path);
 
 // A statement that gives up unless an int holds the value. narrow() proves it away if it can.
 Node demand_int(const Node& value);
+inline const std::string kDemand = "demand";  // its name until then
 
 class Flow;
 

@@ -39,6 +39,10 @@ void tidy(Stage& stage) {
              !(stage.variables[variable].outer && stage.variables[variable].is_read_later);
     };
     stage.body.rewrite([&](Node& block) {
+      if (block.op == Op::scope && !leaves(block, block.label)) {
+        block[0].comment.insert(0, block.comment);
+        block = Node(std::move(block[0]));
+      }
       if (block.op != Op::block) return;
       std::vector<Node> kept;
       std::string comment;

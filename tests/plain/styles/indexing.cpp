@@ -263,8 +263,9 @@ void listed_rows(const byte* src, byte* dst, int w, int h, int stride) {
   std::vector<byte*> rows;
   for (int y = h - 1; y >= 0; --y) rows.push_back(dst + (h == 5 ? y / 2 : y) * stride);
   byte* const* row_pointers = rows.data();
+  byte* row;
   for (int y = 0; y < h; ++y) {
-    byte* row = row_pointers[y];
+    row = row_pointers[y];
     const byte* near[3];
     for (int j = 0; j < 3; ++j) near[j] = src + std::clamp(y + j - 1, 0, h - 1) * stride;
     for (int x = 0; x < w; ++x) {

@@ -1,5 +1,6 @@
 // Loops that tempt a stage to touch more than they do, or to do it in another order.
 #include <algorithm>
+#include <climits>
 #include <cmath>
 #include <cstring>
 #include <vector>
@@ -199,6 +200,17 @@ void rotated(const byte* src, byte* dst, int w, int h, int stride) {
     }
 }
 
+// What the loops leave in a variable may depend on the pixels.
+void flagged(const byte* src, byte* dst, int w, int h, int stride) {
+  int found = 0;
+  for (int y = 0; y < h; ++y)
+    for (int x = 0; x < w; ++x) {
+      dst[y * stride + x] = src[y * stride + x];
+      if (src[y * stride + x] + (INT_MAX - 255) == INT_MAX) found = 1;
+    }
+  dst[0] = byte(found);
+}
+
 void dependent(const byte* src, byte* dst, int w, int h, int stride) {
   for (int y = 0; y < h; ++y)  // stays: at another pixel
     for (int x = 1; x < w; ++x)
@@ -225,6 +237,11 @@ void dependent(const byte* src, byte* dst, int w, int h, int stride) {
   float total = 0;
   for (int x = 0; x < w; ++x)  // stays: depends on the order
     for (int y = 0; y < h; ++y) total += float(src[y * stride + x]) / 7;
+  for (int y = 0; y < h; ++y) {  // stays: needs a pass
+    int most = 1;
+    for (int x = 0; x < w; ++x) most = std::max<int>(most, src[y * stride + x]);
+    for (int x = 0; x < w; ++x) dst[y * stride + x] += byte(src[y * stride + x] * 9 / most);
+  }
   dst[0] = byte(counts[9] + int(total));
 }
 
@@ -247,5 +264,5 @@ const Case CASES[] = {CASE(sloppy_cross, 1, kNoGaps),
                       CASE(pixelate, 1),
                       CASE(through_a_table, 1),
                       CASE(rotated, 3, kApart),
-                      CASE(dependent, 1),
+                      CASE(flagged, 1), CASE(dependent, 1),
                       {}};

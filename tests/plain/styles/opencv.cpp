@@ -55,6 +55,22 @@ void by_data(const cv::Mat& in, cv::Mat& out) {
     for (int x = 0; x < out.cols; ++x) out.ptr<cv::Vec3b>(y)[x][2] = uchar(cvRound(grey(y, x)) / 2);
 }
 
+void by_vectors(const cv::Mat& in, cv::Mat& out) {
+  cv::Mat sums = cv::Mat::zeros(in.size(), CV_32FC3);
+  for (int y = 0; y < in.size().height; ++y)
+    for (int x = 0; x < in.size().width; ++x) {
+      cv::Vec3f sum;
+      for (int i = -1; i <= 2; ++i) sum = sum + cv::Vec3f(in.at<cv::Vec3b>(y, std::clamp(x + i, 0, in.cols - 1))) * 0.25F;
+      sums.at<cv::Vec3f>(y, x) = sum;
+    }
+  const cv::Vec3b paper = {1, 2, 3};
+  for (std::size_t i = 0; i < out.total(); ++i) {
+    const cv::Vec3f& sum = sums.ptr<cv::Vec3f>()[i];
+    const cv::Vec3b turned = {uchar(sum[2]), uchar(sum[0]), paper[1]};
+    reinterpret_cast<cv::Vec3b*>(out.data)[i] = turned;
+  }
+}
+
 int brighter(pf::View<const uchar> view, int x, int y) {
   return std::max(view.clamped(x + 1, y, 0), view.clamped(x, y - 2, 1));
 }
@@ -81,6 +97,8 @@ void data(const uchar* src, uchar* dst, int w, int h, int stride) {
   on_matrices<by_data, CV_8UC3>(src, dst, w, h, stride);
 }
 
+void vectors(const uchar* src, uchar* dst, int w, int h, int stride) { on_matrices<by_vectors, CV_8UC3>(src, dst, w, h, stride); }
+
 }  // namespace
 
-const Case CASES[] = {CASE(at), CASE(rows, 4), CASE(data), CASE(views, 4), {}};
+const Case CASES[] = {CASE(at), CASE(rows, 4), CASE(data), CASE(vectors, 3, kNoGaps), CASE(views, 4), {}};
