@@ -27,6 +27,7 @@ add_library(perforate_frontend_clang OBJECT
   ast/c_files.cpp ast/entry.cpp ast/near_misses.cpp
   ast/build_flags.cpp ast/comments.cpp ast/compile_commands.cpp
   ast/effects.cpp ast/idioms.cpp ast/images.cpp
+  ast/laziness.cpp ast/waiting.cpp
   ast/language.cpp ast/loops.cpp ast/maths.cpp ast/parse.cpp ast/program.cpp
   ast/source.cpp ast/variables.cpp
   lift/algorithms.cpp lift/calls.cpp lift/expressions.cpp lift/library.cpp lift/lifter.cpp

@@ -46,7 +46,7 @@ struct SourceFile {
 struct ImageObject {
   std::string name;
   std::optional<Reason> escape;  // why it must always be stored
-  std::optional<Edit> make_lazy;
+  std::vector<Edit> make_lazy;
 };
 
 struct Loop {
@@ -65,6 +65,7 @@ struct Loop {
   std::vector<form::Stage> bodies;     // stages only, one for each instantiation
   // The later stage that alone reads this one's image, if this one may wait for it.
   int sole_consumer = -1;
+  std::set<std::string> copyable_names;  // see ast/waiting.hpp
   bool runs_once = false;  // for certain, in the life of each local image that it writes
 
   bool is_lowered() const { return kind == LoopKind::stage && !obstacle; }

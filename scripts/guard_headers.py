@@ -34,6 +34,7 @@ SHARED = {
     "plan.hpp",
     "stage/aliasing.hpp",
     "stage/observer.hpp",
+    "stage/steady.hpp",
     "stage/warnings.hpp",
     "view.hpp",
     "view_filters.hpp",

@@ -29,6 +29,8 @@ void add_stage_choices(const Prepared& prepared, int index, std::vector<LoopChoi
   };
   for (const int kernel : found.can_prefilter) all[kernel].prefilter = is_in_hand(kernel);
   for (const int kernel : found.can_rescale) all[kernel].rescale = is_in_hand(kernel);
+  for (const int kernel : found.can_refit) all[kernel].refit = is_in_hand(kernel);
+  for (const int kernel : found.can_fit_rank) all[kernel].rank = is_in_hand(kernel);
   if (loop.unperforated) return;
 
   const Stage& stage = loop.bodies[0];
@@ -43,7 +45,7 @@ void add_stage_choices(const Prepared& prepared, int index, std::vector<LoopChoi
     return node.is_colour_loop || node.op == Op::colours;
   };
   choices.channels = of_numbers && has_guide && stage.body.find(is_colour_loop);
-  choices.arithmetics = found.arithmetics;
+  choices.arithmetics.assign(found.arithmetics.begin(), found.arithmetics.end());
   offer_methods({loop.kind, loop.axes, of_numbers, takes_trees, has_guide}, choices);
 }
 

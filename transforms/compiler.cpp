@@ -25,15 +25,18 @@ struct Compiler::State : Prepared {
     std::vector<frontend::Edit> edits;
     for (int index = 0; index < static_cast<int>(pipeline.loops.size()); ++index) {
       const Loop& loop = pipeline.loops[index];
-      if (loop.is_lowered()) {
+      const bool is_regular =
+          plans[index].sample == Sample::none || plans[index].sample == Sample::grid;
+      if (loop.is_lowered() || (binned.contains(index) && is_regular)) {
         const std::optional<EmittedStage> stage =
             emit_stage({pipeline, plans, options, &storage}, index);
         if (!stage)
           throw UserError(loop.location, "under this schedule, the instances of \"" + loop.name +
                                              "\" need different code; leave it exact");
-        edits.push_back({loop.statement, targets.stage(stage->code, text_of(loop.statement),
+        edits.push_back({loop.statement, targets.stage(stage->code, plans.as_written(index),
                                                        pipeline.alias, flag)});
         std::ranges::copy(stage->found.explanations, std::back_inserter(variant.explanations));
+        std::ranges::copy(stage->found.rewrites, std::back_inserter(variant.rewrites));
         variant.dump += stage->dump;
       } else if (loop.range && !loop.is_written_out &&
                  (plans.skips(index) || plans.observes(index))) {

@@ -16,6 +16,7 @@ namespace perforate::transforms {
 struct Variant {
   std::string source;
   std::vector<std::string> explanations;  // "file:line: ...", for --explain
+  std::vector<std::string> rewrites;      // likewise
   std::string dump;                       // if it was asked for
 };
 

@@ -48,6 +48,14 @@ std::vector<std::vector<Traffic>> traffic_of(const Pipeline& pipeline,
 Prepared::Prepared(const frontend::ParseOptions& options)
     : pipeline(frontend::parse(options)),
       findings(survey(pipeline)),
-      storage(pipeline, traffic_of(pipeline, findings)) {}
+      storage(pipeline, traffic_of(pipeline, findings)) {
+  for (int index = 0; index < std::ssize(pipeline.loops); ++index) {
+    const Loop& loop = pipeline.loops[index];
+    const auto is_inside = [&](const Loop& other) { return other.parent == index; };
+    if (loop.kind == LoopKind::scatter && !loop.obstacle && loop.range && loop.bodies.size() == 1 &&
+        only_adds(loop.bodies[0]) && std::ranges::none_of(pipeline.loops, is_inside))
+      binned.insert(index);
+  }
+}
 
 }  // namespace perforate::transforms

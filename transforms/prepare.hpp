@@ -13,6 +13,7 @@ struct Prepared {
   Pipeline pipeline;
   std::vector<Findings> findings;  // by loop, with nothing skipped
   Storage storage;
+  std::set<int> binned;  // the scatter stages that are vectorised
 };
 
 }  // namespace perforate::transforms

@@ -1,3 +1,8 @@
+# Never built: this lists the filters for clang-tidy.
+file(GLOB everyday_filters CONFIGURE_DEPENDS ../everyday/*.cpp)
+add_library(listed_everyday OBJECT EXCLUDE_FROM_ALL ${everyday_filters})
+target_link_libraries(listed_everyday PRIVATE Perforate::runtime)
+
 # scripts/bench-peers installs the peers, turns this on and builds it.
 option(PERFORATE_PEERS "Offer the comparison with OpenCV and Halide" OFF)
 if(NOT PERFORATE_PEERS)
@@ -25,7 +30,8 @@ add_custom_command(OUTPUT ${halide_objects}
 
 set(module_folder ${CMAKE_CURRENT_BINARY_DIR}/modules)
 add_executable(perforate-peers EXCLUDE_FROM_ALL
-  halide.cpp main.cpp measure.cpp opencv.cpp ours.cpp pictures.cpp report.cpp ${halide_objects})
+  everyday.cpp everyday_opencv.cpp halide.cpp main.cpp measure.cpp opencv.cpp ours.cpp pictures.cpp
+  report.cpp ${halide_objects})
 target_include_directories(perforate-peers SYSTEM PRIVATE ${OPENCV_INCLUDE} ${HALIDE_INCLUDE})
 target_compile_definitions(perforate-peers PRIVATE PERFORATE_MODULES="${module_folder}"
   PERFORATE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
@@ -66,5 +72,30 @@ foreach(pipeline blur unsharp bilateral bilateral_grid median)
     add_custom_target(peers-${pipeline}-${threads})
     add_dependencies(peers-${pipeline}-${threads} perforate-peers
       ${pipeline}-as-written ${pipeline}-exact-${threads} ${pipeline}-tuned-${threads})
+  endforeach()
+endforeach()
+
+# everyday-<filter>-<form>-<toolchain> builds one module.
+set(compile_clang clang++-19 -march=native)
+set(compile_g++ g++ -march=native)
+set(compile_clang-v3 clang++-19 -march=x86-64-v3)
+file(MAKE_DIRECTORY ${module_folder})
+foreach(written IN LISTS everyday_filters)
+  cmake_path(GET written STEM filter)
+  set(exact ${CMAKE_CURRENT_BINARY_DIR}/${filter}-exact.cpp)
+  add_custom_command(OUTPUT ${exact} DEPENDS perforate ${written} VERBATIM
+    COMMAND perforate emit ${written} -o ${exact}.new
+    COMMAND ${CMAKE_COMMAND} -E copy_if_different ${exact}.new ${exact})
+  foreach(form written exact)
+    set(source ${${form}})
+    configure_file(everyday_module.cpp.in ${filter}-${form}-module.cpp @ONLY)
+    foreach(toolchain clang g++ clang-v3)
+      set(module ${module_folder}/${filter}-${form}-${toolchain}.so)
+      add_custom_command(OUTPUT ${module} DEPENDS ${source} DEPFILE ${module}.d VERBATIM
+        COMMAND ${compile_${toolchain}} -std=c++20 -O3 -Wall -Wextra -shared -fPIC -fvisibility=hidden
+                -I${PROJECT_SOURCE_DIR}/runtime/include ${filter}-${form}-module.cpp
+                -MD -MF ${module}.d -o ${module})
+      add_custom_target(everyday-${filter}-${form}-${toolchain} DEPENDS ${module})
+    endforeach()
   endforeach()
 endforeach()

@@ -14,16 +14,13 @@ using Frame = Image<float>;
 
 struct Pipeline {
   std::string_view name;
-  double max_error;     // what its schedule is tuned for
-  double exact_target;  // ratios to the faster exact peer; 0 where there is no target
-  double tuned_target;
+  double max_error;      // what its schedule is tuned for
   bool slow_as_written;  // too slow for all test images, or for a large one
 };
 
 inline constexpr Pipeline kPipelines[] = {
-    {"blur", 0.37, 1.3, 5, false},  {"unsharp", 0.75, 1.3, 3, false},
-    {"bilateral", 1, 1.3, 6, true}, {"bilateral_grid", 2, 0, 2, false},
-    {"median", 0.4, 0, 0, true},
+    {"blur", 0.37, false},        {"unsharp", 0.75, false}, {"bilateral", 1, true},
+    {"bilateral_grid", 2, false}, {"median", 0.4, true},
 };
 
 enum class Role { as_written, exact, tuned, exact_peer, hand_trick, copy };

@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <span>
 
+#include "benchmarks/peers/everyday.hpp"
 #include "benchmarks/peers/measure.hpp"
 #include "benchmarks/peers/pictures.hpp"
 #include "benchmarks/peers/report.hpp"
@@ -18,6 +19,13 @@ class Selection {
   explicit Selection(std::span<char*> words) : words_(words.begin(), words.end()) {}
 
   bool has(std::string_view word) const { return std::ranges::count(words_, word) > 0; }
+
+  std::vector<std::string> values_of(std::string_view option) const {
+    std::vector<std::string> values;
+    for (const std::string_view word : words_)
+      if (word.starts_with(option)) values.emplace_back(word.substr(option.size()));
+    return values;
+  }
 
  private:
   std::vector<std::string_view> words_;
@@ -67,10 +75,9 @@ void compare(const std::filesystem::path& folder, const Selection& selection) {
   const bool with_errors = !selection.has("--no-errors");
   print_method(static_cast<int>(photographs.size()));
 
-  std::vector<PipelineResults> all;
   for (const Pipeline& pipeline : kPipelines) {
     if (!selection.has(pipeline.name)) continue;
-    PipelineResults& results = all.emplace_back(PipelineResults{&pipeline, {}, {}, {}});
+    PipelineResults results{&pipeline, {}, {}, {}};
     // The pixels are the same for any thread count, and two threads are done sooner.
     if (with_errors)
       results.test_errors = test_errors(pipeline, selection.has("2") ? 2 : 1, photographs);
@@ -84,8 +91,10 @@ void compare(const std::filesystem::path& folder, const Selection& selection) {
     if (!results.timings.empty()) print_table(results);
     std::fflush(stdout);
   }
-  const auto has_target = [](const PipelineResults& one) { return one.pipeline->tuned_target > 0; };
-  if (selection.has("1") && std::ranges::any_of(all, has_target)) print_targets(all);
+  const std::vector<std::string> toolchains = selection.values_of("--toolchain=");
+  if (!toolchains.empty())
+    compare_everyday(mosaic(photographs, kSmall->width, kSmall->height), toolchains,
+                     selection.values_of("--filter="), with_errors);
 }
 
 }  // namespace
@@ -98,8 +107,11 @@ int main(int argc, char** argv) {
       fmt::print("{} {}\n", pipeline.name, pipeline.max_error);
     return 0;
   }
-  if (argc < 5) {
-    fmt::print(stderr, "usage: {} IMAGES PIPELINE... SIZE... THREADS... [--no-errors]\n", argv[0]);
+  if (argc < 3) {
+    fmt::print(stderr,
+               "usage: {} IMAGES PIPELINE... SIZE... THREADS... [--toolchain=T]... [--filter=F]... "
+               "[--no-errors]\n",
+               argv[0]);
     return 2;
   }
   try {

@@ -1,11 +1,10 @@
 // OpenCV's filters, and the trick of running them on a smaller image.
+#include "benchmarks/peers/opencv.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 #include <memory>
-#include <opencv2/imgproc.hpp>
-
-#include "benchmarks/peers/contender.hpp"
 
 namespace perforate::peers {
 namespace {
@@ -19,9 +18,6 @@ constexpr int kWindowRadius = 4;  // of the bilateral and the median
 constexpr double kSpatialSigma = 4;
 // OpenCV adds up the three channels' differences where the pipeline takes the luma's.
 constexpr double kColourSigma = 3 * 0.08;
-
-// May keep scratch images between calls, so each plane gets a copy of its own.
-using Filter = std::function<void(const Mat& in, Mat& out)>;
 
 // OpenCV leaves these filters on one thread; a user can still give each thread a band of rows.
 void for_bands(int rows, const std::function<void(int band, cv::Range rows)>& work) {
@@ -159,6 +155,7 @@ Run prepare(const Filter& filter, Layout layout, int depth, const Frame& in, Fra
     for (Plane& plane : *planes) plane.filter(plane.in, plane.out);
   };
   const auto collect = [planes, full_scale, &out] {
+    out.resize(planes->front().out.cols, planes->front().out.rows, out.channels());
     const std::vector<Mat> channels = channels_of(out);
     auto next = channels.begin();
     Mat channel;
@@ -173,19 +170,26 @@ Run prepare(const Filter& filter, Layout layout, int depth, const Frame& in, Fra
 
 }  // namespace
 
+Contenders in_both_layouts(Role role, const std::string& name, bool same_result, int depth,
+                           const Filter& filter) {
+  Contenders both;
+  for (const Layout layout : {Layout::interleaved, Layout::planar})
+    both.push_back(
+        {role, "OpenCV " + name, layout == Layout::planar ? "planar" : "interleaved", same_result,
+         [=](const Frame& in, Frame& out) { return prepare(filter, layout, depth, in, out); }});
+  return both;
+}
+
 Contenders opencv_contenders(const Pipeline& pipeline, int threads) {
   cv::setNumThreads(threads);
   const bool is_bilateral = pipeline.name == "bilateral";
   const int depth = pipeline.name == "median" ? CV_8U : CV_32F;
   Contenders contenders;
   const auto add = [&](Role role, const std::string& name, const Filter& filter) {
-    for (const Layout layout : {Layout::interleaved, Layout::planar}) {
-      if (is_bilateral && layout == Layout::planar) continue;  // its channels share their weights
-      contenders.push_back(
-          {role, "OpenCV " + name, layout == Layout::planar ? "planar" : "interleaved",
-           role == Role::exact_peer && !is_bilateral,
-           [=](const Frame& in, Frame& out) { return prepare(filter, layout, depth, in, out); }});
-    }
+    Contenders both =
+        in_both_layouts(role, name, role == Role::exact_peer && !is_bilateral, depth, filter);
+    if (is_bilateral) both.pop_back();  // its channels share their weights
+    contenders.insert(contenders.end(), both.begin(), both.end());
   };
   const auto add_trick = [&](int factor, const Filter& filter) {
     add(Role::hand_trick, "at 1/" + std::to_string(factor) + " size", filter);

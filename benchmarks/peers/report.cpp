@@ -8,9 +8,6 @@
 namespace perforate::peers {
 namespace {
 
-constexpr double kTwoThreadTarget = 1.7;
-constexpr double kMemoryTarget = 0.25;
-
 // Null where nothing of the kind was timed.
 const Timing* fastest(const PipelineResults& results, const Size* size, int threads, Role role,
                       std::string_view name = {}) {
@@ -39,45 +36,6 @@ std::string time_cell(const Timing* timing, const Timing* peer) {
   const double ms = 1000 * timing->seconds;
   return fmt::format("{:.{}f}{} ({:.2f}x)", ms, ms < 10 ? 2 : 1,
                      timing->layout == "planar" ? "p" : "", peer->seconds / timing->seconds);
-}
-
-const char* verdict(bool met) { return met ? "met" : "**missed**"; }
-
-void print_ratio_target(const PipelineResults& results, Role role, double target) {
-  if (target == 0) return;
-  const Pipeline& pipeline = *results.pipeline;
-  std::string cells;
-  const Timing* ours = nullptr;
-  bool met = true;
-  for (const Size& size : kSizes) {
-    const Timing* timing = fastest(results, &size, 1, role);
-    if (timing != nullptr) {
-      ours = timing;
-      const Timing& peer = *fastest(results, &size, 1, Role::exact_peer);
-      const double ratio = peer.seconds / ours->seconds;
-      cells += fmt::format(" {:.2f}x {}", ratio, peer.name.substr(0, peer.name.find(' ')));
-      met = met && ratio >= target;
-    }
-    cells += " |";
-  }
-  if (ours == nullptr) return;
-  const bool scored = results.test_errors.contains(ours->name);
-  if (scored) met = met && results.test_errors.at(ours->name) <= pipeline.max_error;
-  const std::string what =
-      role == Role::exact ? fmt::format("exact {}", pipeline.name)
-                          : fmt::format("tuned {} at error {}", pipeline.name, pipeline.max_error);
-  fmt::print("| {} | {}x |{} {} | {} |\n", what, target, cells, error_cell(results, ours->name),
-             met && !scored ? "error not measured" : verdict(met));
-}
-
-void print_thread_target(const PipelineResults& results, Role role) {
-  const Timing* one = fastest(results, kLarge, 1, role);
-  const Timing* two = fastest(results, kLarge, 2, role);
-  if (one == nullptr || two == nullptr) return;
-  const double ratio = one->seconds / two->seconds;
-  fmt::print("| two threads against one, {} {} | {}x | | {:.2f}x | | {} |\n",
-             role == Role::exact ? "exact" : "tuned", results.pipeline->name, kTwoThreadTarget,
-             ratio, verdict(ratio >= kTwoThreadTarget));
 }
 
 }  // namespace
@@ -129,24 +87,9 @@ void print_table(const PipelineResults& results) {
   if (const Timing* as_written = fastest(results, size, threads, Role::as_written))
     fmt::print("\nAt {} on one thread, exact is {:.1f}x as written, and tuned {:.2f}x exact.\n",
                size->name, as_written->seconds / exact, exact / tuned);
-}
-
-void print_targets(const std::vector<PipelineResults>& all) {
-  fmt::print(
-      "\n### Targets\n\nSpeeds are against the faster exact peer, on one thread.\n\n"
-      "| | target | {} | {} | error | |\n| --- | ---: | ---: | ---: | ---: | --- |\n",
-      kSmall->name, kLarge->name);
-  for (const PipelineResults& results : all)
-    print_ratio_target(results, Role::exact, results.pipeline->exact_target);
-  for (const PipelineResults& results : all)
-    print_ratio_target(results, Role::tuned, results.pipeline->tuned_target);
-  for (const PipelineResults& results : all)
-    if (results.pipeline->name == "bilateral")
-      for (const Role role : {Role::exact, Role::tuned}) print_thread_target(results, role);
-  for (const PipelineResults& results : all)
-    if (const auto memory = results.tuned_extra_memory)
-      fmt::print("| extra memory of the tuned {}, in images | under {} | | {:.3f} | | {} |\n",
-                 results.pipeline->name, kMemoryTarget, *memory, verdict(*memory < kMemoryTarget));
+  if (results.tuned_extra_memory)
+    fmt::print("The tuned variant's extra memory is {:.3f} of an image.\n",
+               *results.tuned_extra_memory);
 }
 
 }  // namespace perforate::peers

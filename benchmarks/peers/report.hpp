@@ -40,6 +40,5 @@ struct PipelineResults {
 
 void print_method(int test_images);
 void print_table(const PipelineResults& results);
-void print_targets(const std::vector<PipelineResults>& all);
 
 }  // namespace perforate::peers

@@ -171,65 +171,20 @@ bool ImageAnalysis::runs_only_within(const Stmt* stmt, const std::vector<const S
   return true;
 }
 
-std::optional<Edit> ImageAnalysis::lazy_declaration(const VarDecl* owner,
-                                                    const std::string& alias) const {
-  const Expr* init = bare(owner->getInit());
-  if (const auto* cast = dyn_cast<CXXFunctionalCastExpr>(init)) init = bare(cast->getSubExpr());
-  const auto* construction = dyn_cast<CXXConstructExpr>(init);
-  const Source& source = program_.source;
-  const FunctionDecl* function = program_.function_of(owner->getInit());
-  // In a template the same text would also declare images that escape.
-  const FunctionTemplateDecl* generic = function->getPrimaryTemplate();
-  if (!construction || (generic && llvm::range_size(generic->specializations()) > 1) ||
-      (!generic && function->isTemplateInstantiation()))
-    return std::nullopt;
-  if (construction->getNumArgs() == 1) return std::nullopt;  // a copy
-
-  const SourceRange brackets = construction->getParenOrBraceRange();
-  const SourceLocation before = brackets.isValid() ? brackets.getBegin() : owner->getLocation();
-  const std::optional<FileRange> token = source.file_range(source.tokens(SourceRange(before)));
-  if (!token || before.isMacroID()) return std::nullopt;
-  const std::string tag = alias + "::lazy";
-  if (construction->getNumArgs() == 0 && owner->getInitStyle() == VarDecl::CInit)
-    return std::nullopt;
-  return Edit{{token->file, token->end, token->end},
-              brackets.isInvalid()              ? "(" + tag + ")"
-              : construction->getNumArgs() == 0 ? tag
-                                                : tag + ", "};
+const VarDecl* ImageAnalysis::alias_of(const Expr* name) const {
+  const auto [parent, child] = program_.written_parent(name);
+  if (const VarDecl* variable = program_.initialised(child)) return variable;
+  if (isa_and_nonnull<ConditionalOperator>(parent)) return alias_of(cast<Expr>(parent));
+  const std::optional<Call> call = as_call(parent);
+  const FunctionDecl* definition = call ? user_definition(call->callee) : nullptr;
+  if (!definition) return nullptr;
+  const auto index = llvm::find(call->arguments, child) - call->arguments.begin();
+  return index < definition->getNumParams() ? definition->getParamDecl(index) : nullptr;
 }
 
-std::vector<ImageObject> ImageAnalysis::objects(const std::vector<const Stmt*>& lowered,
-                                                const std::vector<const Expr*>& unregistered,
-                                                const std::string& alias) const {
-  std::vector<ImageObject> result;
-  for (const VarDecl* owner : numbered_) {
-    ImageObject& object = result.emplace_back();
-    object.name = name_of(owner);
-    const auto escapes = [&](SourceLocation where, const std::string& how) {
-      if (!object.escape)
-        object.escape = Reason{program_.source.locate(where), "'" + object.name + "' " + how};
-    };
-    if (!owner->isLocalVarDecl() || !owner->hasLocalStorage())
-      escapes(owner->getLocation(), "outlives the function that computes it");
-    else if (!image_type(owner->getType()))
-      escapes(owner->getLocation(), "holds its images inside another object");
-    const auto names = names_.find(owner);
-    for (const Expr* name : names == names_.end() ? std::vector<const Expr*>() : names->second) {
-      const Role role = role_of(name);
-      if (role == Role::kept || role == Role::lent_pixels || role == Role::whole)
-        escapes(name->getBeginLoc(), "is copied, or handed to code that needs all its pixels");
-      else if (role == Role::pixels && !runs_only_within(name, lowered))
-        escapes(name->getBeginLoc(), "has its pixels used outside a vectorised stage");
-    }
-    for (const Expr* read : unregistered)
-      if (llvm::is_contained(resolve(read).owners, owner))
-        escapes(read->getBeginLoc(), "is read by a stage that cannot name it beforehand");
-    if (const auto copy = captured_by_copy_.find(owner); copy != captured_by_copy_.end())
-      escapes(copy->second, "is copied into a lambda");
-    if (!object.escape) object.make_lazy = lazy_declaration(owner, alias);
-    if (!object.make_lazy) escapes(owner->getLocation(), "is not declared with plain extents");
-  }
-  return result;
+std::optional<SourceLocation> ImageAnalysis::captured_by_copy(const VarDecl* owner) const {
+  const auto copy = captured_by_copy_.find(owner);
+  return copy == captured_by_copy_.end() ? std::nullopt : std::optional(copy->second);
 }
 
 std::vector<const Expr*> ImageAnalysis::pixel_uses(int object) const {

@@ -1,4 +1,4 @@
-// Which image an expression may be, and which images only lowered stages ever touch.
+// Which image an expression may be, and what the code does with it.
 #pragma once
 
 #include "frontend/ast/effects.hpp"
@@ -29,29 +29,29 @@ class ImageAnalysis {
   bool runs_only_within(const clang::Stmt* stmt, const std::vector<const clang::Stmt*>& stages,
                         int depth = 0) const;
 
-  // An index into objects().
+  // An index into owners().
   int number(const clang::VarDecl* owner);
   const clang::VarDecl* owner(int object) const { return numbered_[object]; }
 
-  // `lowered` are the stages that name their images to the runtime, all but `unregistered`.
-  std::vector<ImageObject> objects(const std::vector<const clang::Stmt*>& lowered,
-                                   const std::vector<const clang::Expr*>& unregistered,
-                                   const std::string& alias) const;
+  const std::vector<const clang::VarDecl*>& owners() const { return numbered_; }
+
+  // What the code around an image's name does with it.
+  enum class Role { alias, extents, pixels, lent_pixels, whole, kept };
+  Role role_of(const clang::Expr* name) const;
+  // The variable or parameter that a name with the role of an alias is bound to, if that is known.
+  const clang::VarDecl* alias_of(const clang::Expr* name) const;
+  std::optional<clang::SourceLocation> captured_by_copy(const clang::VarDecl* owner) const;
 
   // Where the image's pixels are used, which is in none but `lowered` stages if it is lazy.
   std::vector<const clang::Expr*> pixel_uses(int object) const;
 
  private:
-  enum class Role { alias, extents, pixels, lent_pixels, whole, kept };
-
   void resolve_variable(const clang::VarDecl* variable, Referents& found,
                         std::set<const clang::VarDecl*>& seen) const;
   void resolve(const clang::Expr* expr, Referents& found,
                std::set<const clang::VarDecl*>& seen) const;
   bool is_lent(const clang::Expr* access) const;
-  Role role_of(const clang::Expr* name) const;
   bool has_role(const Referents& images, Role role) const;
-  std::optional<Edit> lazy_declaration(const clang::VarDecl* owner, const std::string& alias) const;
 
   const Program& program_;
   const EffectAnalysis& effects_;

@@ -1,6 +1,8 @@
 #include "frontend/ast/loops.hpp"
 
+#include "frontend/ast/laziness.hpp"
 #include "frontend/ast/stand_ins.hpp"
+#include "frontend/ast/waiting.hpp"
 #include "frontend/lift/lift.hpp"
 
 namespace perforate::frontend {
@@ -38,7 +40,11 @@ class LoopFinder {
     reserve_names();
     watch_aliases();
     find_parents();
-    pipeline_.objects = images_.objects(registering_stages(), unregistered_, pipeline_.alias);
+    pipeline_.objects = describe_objects(program_, effects_, images_, registering_stages(),
+                                         unregistered_, pipeline_.alias);
+    if (!llvm::all_of(pipeline_.objects,
+                      [](const ImageObject& object) { return object.escape.has_value(); }))
+      declare_steady_images(program_, effects_, pipeline_);
     for (std::size_t index = 0; index < instances_.size(); ++index) find_sole_consumer(index);
     for (std::size_t index = 0; index < instances_.size(); ++index) find_single_run(index);
     tag_shared_functions();
@@ -173,6 +179,8 @@ class LoopFinder {
         if (llvm::none_of(pipeline_.edits, [&](const Edit& known) { return known == edit; }))
           pipeline_.edits.push_back(edit);
     }
+    if (instances_[index].size() == 1)
+      loop.copyable_names = copyable_names(program_, instances_[index][0].loop);
     for (const form::Stage& body : loop.bodies)
       for (const form::Variable& variable : body.variables)
         if (variable.outlives_stage())

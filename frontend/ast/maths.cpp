@@ -145,7 +145,9 @@ bool MathsAnalysis::is_continuous(const BinaryOperator* comparison) const {
 void MathsAnalysis::mark_value(const Stmt* stmt) {
   const auto* expr = dyn_cast_or_null<Expr>(stmt);
   // An integer has been decided already, at a place of its own.
-  if (!expr || expr->getType()->isIntegerType() || !decisive_values_.insert(expr).second) return;
+  if (!expr || expr->getType()->isIntegerType() || bare(expr)->getType()->isIntegerType() ||
+      !decisive_values_.insert(expr).second)
+    return;
   if (const ValueDecl* variable = named_variable(expr)) mark(variable);
   if (const auto* member = dyn_cast<MemberExpr>(expr)) mark(member->getMemberDecl());
   // A lambda or a function that is handed on may give the value.

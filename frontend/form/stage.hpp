@@ -68,8 +68,6 @@ struct Stage {
   std::string instance;           // a constant condition that tells this instantiation from others
   bool needs_own_thread = false;  // it uses something thread_local
   bool has_hidden_reads = false;  // it may read images that it does not name
-  // Copies of the variables that it names are all that it needs, and they lead to no other memory.
-  bool is_self_contained = false;
   std::map<std::string, std::vector<double>> constant_tables;  // outer ones by name, flattened
   int labels = 0;
 

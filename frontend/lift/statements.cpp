@@ -26,11 +26,15 @@ bool continues_out_of(const Stmt* stmt) {
                                      llvm::any_of(children_of(stmt), continues_out_of));
 }
 
-// `if (v < least) least = v;` is a minimum.
+// `if (v < least) least = v;` is a minimum, after other conditions too.
 std::optional<Node> as_extreme(const Node& branch) {
   if (branch[1].children.size() != 1 || !branch[2].children.empty()) return std::nullopt;
   const Node& only = branch[1][0];
   if (only.op != Op::assign || only[0].op == Op::pixel) return std::nullopt;
+  if (branch[0].op == Op::logical_and) {
+    const std::optional<Node> guarded = as_extreme(form::branch(branch[0][1], branch[1]));
+    return guarded ? std::optional(form::branch(branch[0][0], form::block({*guarded}))) : guarded;
+  }
   const Node value = select(branch[0], only[1], only[0]);
   if (value.op != Op::minimum && value.op != Op::maximum) return std::nullopt;
   Node result = assign(only[0], value);

@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../include/perforate"
 
-layers=(detail vectors language rows planes reconstructors stage samplers targets engine lowered)
+layers=(detail vectors language rows filters planes reconstructors stage samplers targets engine lowered)
 
 rank() {
   local layer=${1%%[/.]*} index

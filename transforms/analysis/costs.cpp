@@ -1,5 +1,7 @@
 #include "transforms/analysis/costs.hpp"
 
+#include <cmath>
+
 namespace perforate::transforms {
 namespace {
 
@@ -9,10 +11,11 @@ constexpr double kUnknownCode = 40;
 
 Cost own_cost(const Node& node) {
   if (node.value) return {};
-  const double registers = node.type.bits == 64 ? 2 : 1;
+  const double registers =
+      node.type.is_integer() || node.type.is_real() ? node.type.bits / 32.0 : 1;
   const auto plain = [&](double scalar, double vector) {
     return Cost{scalar, node.varies ? vector * registers : scalar / 2,
-                node.varies ? static_cast<int>(vector * registers) : 0};
+                node.varies ? static_cast<int>(std::ceil(vector * registers)) : 0};
   };
   switch (node.op) {
     case Op::constant:

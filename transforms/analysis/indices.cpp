@@ -1,24 +1,12 @@
 #include "transforms/analysis/indices.hpp"
 
+#include "transforms/analysis/conditions.hpp"
 #include "transforms/analysis/varying.hpp"
 
 namespace perforate::transforms {
 namespace {
 
 constexpr long long kMaxScale = 64;
-
-Op opposite(Op comparison) {
-  switch (comparison) {
-    case Op::less: return Op::greater_equal;
-    case Op::less_equal: return Op::greater;
-    case Op::greater: return Op::less_equal;
-    default: return Op::less;
-  }
-}
-
-bool mentions_any(const Node& value, const std::set<int>& variables) {
-  return value.find([&](const Node& part) { return variables.contains(variable_named(part)); });
-}
 
 // The d of `a / d` or `a >> log2(d)`.
 long long divisor_of(const Node& value) {

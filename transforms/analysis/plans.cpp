@@ -9,7 +9,7 @@ namespace perforate::transforms {
 
 bool Plans::skips(int loop) const {
   const Loop& described = pipeline_.loops[loop];
-  return searchable_ ? !described.obstacle && !described.unperforated
+  return searchable_ ? !described.obstacle && !described.unperforated && !whole_.contains(loop)
                      : schedule_[loop].sample != Sample::none;
 }
 
@@ -63,6 +63,16 @@ std::string Plans::perforate(int loop, const std::string& range) const {
     return fmt::format("{}({}, {}{})", qualified("observed"), loop, range,
                        skips(loop) ? ", " + code(loop) : "");
   return skips(loop) ? fmt::format("{}({}, {})", qualified("taps"), range, code(loop)) : range;
+}
+
+std::string Plans::as_written(int loop) const {
+  const Loop& described = pipeline_.loops[loop];
+  const auto [file, begin, end] = described.statement;
+  std::string text = pipeline_.files[file].text.substr(begin, end - begin);
+  if (described.kind != LoopKind::scatter) return text;
+  const std::size_t at = described.range->begin - begin;
+  const std::size_t size = described.range->end - described.range->begin;
+  return text.replace(at, size, perforate(loop, text.substr(at, size)));
 }
 
 }  // namespace perforate::transforms

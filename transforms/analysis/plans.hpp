@@ -23,6 +23,12 @@ class Plans {
 
   // Whether the loop may skip iterations.
   bool skips(int loop) const;
+  // These plans, for when the search has none of the loops skip anything.
+  Plans keeping_whole(std::set<int> loops) const {
+    Plans copy = *this;
+    copy.whole_ = std::move(loops);
+    return copy;
+  }
   // Whether it reports its time and samples; see stage/observed.hpp.
   bool observes(int loop) const;
 
@@ -31,6 +37,8 @@ class Plans {
   std::string code(int loop) const;
   std::string step(int loop, int axis) const;
   std::string perforate(int loop, const std::string& range) const;
+  // A stage's loop as written. One that scatters skips there what its plan says.
+  std::string as_written(int loop) const;
   std::string code(Reconstruct method) const { return enumerator("Reconstruct", name_of(method)); }
   std::string code(Arithmetic level) const { return enumerator("Arithmetic", name_of(level)); }
 
@@ -40,6 +48,7 @@ class Plans {
   const Pipeline& pipeline_;
   Schedule schedule_;
   bool searchable_ = false;
+  std::set<int> whole_;
 };
 
 }  // namespace perforate::transforms

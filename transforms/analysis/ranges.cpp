@@ -52,6 +52,7 @@ Interval unwrapped(const Stage& stage, const Node& value) {
   switch (value.op) {
     case Op::variable:
     case Op::item: return value.ref >= 0 ? stage.variables[value.ref].range : Interval{};
+    case Op::runtime:
     case Op::element:
     case Op::member: return value.range;
     case Op::extent: return {0, INT_MAX};

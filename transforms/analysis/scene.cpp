@@ -48,12 +48,14 @@ class SceneWalker {
     for (const int variable : changed_variables(code)) forget(variable, scene);
   }
 
-  // Whether only an assignment to a variable could change it.
+  // Whether only an assignment to a variable could change it. Runtime code with a `ref` reads that
+  // window.
   bool is_steady(const Node& value) const {
     return !value.find([&](const Node& part) {
       const bool is_pixel = part.op == Op::pixel || part.op == Op::lane_pixel;
       return (part.op == Op::item && stage_.variables[part.ref].table.empty()) ||
-             (is_pixel && stage_.images[part.ref].is_target) || part.op == Op::runtime;
+             (is_pixel && stage_.images[part.ref].is_target) ||
+             (part.op == Op::runtime && part.ref < 0);
     });
   }
 

@@ -31,6 +31,10 @@ void list_unconditional(const Node& value, std::vector<const Node*>& parts) {
 
 }  // namespace
 
+bool mentions_any(const Node& value, const std::set<int>& variables) {
+  return value.find([&](const Node& part) { return variables.contains(variable_named(part)); });
+}
+
 bool may_fault(const Node& node) {
   return may_trap(node) && node.op != Op::convert && node.op != Op::shift_left &&
          node.op != Op::shift_right;

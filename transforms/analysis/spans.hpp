@@ -41,6 +41,8 @@ class Spans {
   std::vector<std::pair<Node, Node>> given_;
 };
 
+bool mentions_any(const Node& value, const std::set<int>& variables);
+
 // Whether the node itself could crash or throw, and not merely give nonsense.
 bool may_fault(const Node& node);
 

@@ -35,6 +35,11 @@ class Storage {
   bool is_read_only_by_windows(int loop) const { return stages_[loop].only_windows; }
   bool may_fuse(int loop) const { return stages_[loop].may_fuse; }
 
+  bool may_wait(int loop) const {
+    const Facts& facts = stages_[loop];
+    return !facts.stored_because && facts.only_windows && pipeline_.loops[loop].axes == 2;
+  }
+
   // The stage whose pixels `reader` finds in this image: the last writer before it, or -1.
   int writer(const StageImage& image, int reader) const;
   // Whether the image is certain to be just as that writer left it.

@@ -27,7 +27,7 @@ std::size_t past_quotation(std::string_view code, std::size_t at) {
   return std::min(at + 1, code.size());
 }
 
-// Puts the attribute after the parameters of each lambda that captures by reference, as all of ours
+// Puts the attribute after the parameters of each lambda that has a default capture, as all of ours
 // do.
 std::string with_lambdas_marked(std::string_view code, const std::string& attribute) {
   std::string marked;
@@ -36,7 +36,8 @@ std::string with_lambdas_marked(std::string_view code, const std::string& attrib
   for (std::size_t at = 0; at < code.size();) {
     const std::size_t end = std::max(past_quotation(code, at), at + 1);
     const std::string_view rest = code.substr(at);
-    if (rest.starts_with("[&]") || rest.starts_with("[&,")) open_lambdas.push_back(depth);
+    if (rest.starts_with("[&]") || rest.starts_with("[&,") || rest.starts_with("[=]"))
+      open_lambdas.push_back(depth);
     marked += code.substr(at, end - at);
     depth += (code[at] == '(') - (code[at] == ')');
     if (!open_lambdas.empty() && open_lambdas.back() == depth &&

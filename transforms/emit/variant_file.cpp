@@ -61,7 +61,8 @@ std::string write_out(const Pipeline& pipeline, int index, const std::vector<Edi
 std::string apply_edits(const Pipeline& pipeline, std::vector<Edit> edits) {
   edits.insert(edits.end(), pipeline.edits.begin(), pipeline.edits.end());
   for (const frontend::ImageObject& object : pipeline.objects)
-    if (object.make_lazy) edits.push_back(*object.make_lazy);
+    for (const Edit& edit : object.make_lazy)
+      if (std::ranges::count(edits, edit) == 0) edits.push_back(edit);
   return write_out(pipeline, 0, edits, files_to_write_out(pipeline, edits));
 }
 

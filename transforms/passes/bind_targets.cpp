@@ -29,6 +29,7 @@ std::optional<long long> channels_used(Work& work, int image) {
 
 void bind_targets(Work& work) {
   const Plans& plans = work.in.plans;
+  if (work.in.pipeline.loops[work.loop].kind == LoopKind::scatter) return;
   const bool limits_channels = plans.searchable() || work.plan().channels > 0;
   const Spans spans(work, plans);
   for (int image = 0; image < static_cast<int>(work.images.size()); ++image) {

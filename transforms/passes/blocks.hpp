@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "transforms/analysis/conditions.hpp"
 #include "transforms/passes/work.hpp"
 
 namespace perforate::transforms {
@@ -17,9 +18,5 @@ void make_branches(Work& work, const std::function<bool(const Node&)>& needs_bra
 
 // As a loop that tests and steps its counter itself.
 std::vector<Node> uncounted(Work& work, Node count);
-
-// The conditions that must all hold, with negations pushed inwards.
-std::vector<Node> conjuncts(const Node& condition);
-Node all_of(const std::vector<Node>& conditions);
 
 }  // namespace perforate::transforms

@@ -32,6 +32,13 @@ bool is_product(const Node& value) {
   return rounded(value).op == Op::rounded && value.op != Op::rounded;
 }
 
+// Outside the body, only a function of vectors has any.
+void share(Node& code) {
+  code.varies = false;
+  if (code.type == kRowFunction) return;
+  for (Node& child : code.children) share(child);
+}
+
 class Caller {
  public:
   explicit Caller(Work& work) : work_(work) {
@@ -328,7 +335,7 @@ void call_vectors(Work& work) {
   caller.lower(work.body);
   for (std::vector<Node>* part : {&work.set_up, &work.epilogue}) {
     for (Node& statement : *part) {
-      statement.rewrite([](Node& node) { node.varies = false; });
+      share(statement);
       caller.lower(statement);
     }
   }

@@ -1,5 +1,5 @@
 // Computes in floats for doubles, and with vector maths where the exact variant needs the library's
-// last bit, as far as the schedule allows. A search gets each level, and chooses as it runs.
+// last bit, as far as the schedule allows.
 #include "transforms/analysis/varying.hpp"
 #include "transforms/passes/passes.hpp"
 
@@ -19,24 +19,19 @@ bool is_arithmetic(const Node& node) {
 
 class Relaxer {
  public:
-  Relaxer(Work& work, Arithmetic level) : work_(work), level_(level) {}
+  explicit Relaxer(Work& work) : work_(work) {}
 
-  Node run(Node body) {
+  void run(Node& body) {
     std::set<int> pinned;
     body.walk([&](const Node& node) {
       if (node.op == Op::binding) pinned.insert(variable_changed(node));
     });
-    // The copy gets variables of its own.
-    body.rewrite([&](const Node& node) {
-      const int declared = node.op == Op::declare || node.op == Op::count ? node.ref : -1;
-      if (declared < 0) return;
-      Variable copy = work_.variables[declared];
-      if (copy.varies && copy.type == kDouble && !pinned.contains(declared)) copy.type = kFloat;
-      copies_[declared] = static_cast<int>(work_.variables.size());
-      work_.variables.push_back(std::move(copy));
+    body.walk([&](const Node& node) {
+      if (node.op != Op::declare || pinned.contains(node.ref)) return;
+      Variable& variable = work_.variables[node.ref];
+      if (variable.varies && variable.type == kDouble) variable.type = kFloat;
     });
     relax(body);
-    return body;
   }
 
  private:
@@ -46,8 +41,6 @@ class Relaxer {
       wanted.push_back(child.type);
       relax(child);
     }
-    const bool names = variable_named(node) >= 0 || node.op == Op::declare || node.op == Op::count;
-    if (names && copies_.contains(node.ref)) node.ref = copies_.at(node.ref);
     if (node.op == Op::variable || node.op == Op::item) node.type = work_.variables[node.ref].type;
     if (node.op == Op::declare && !node.children.empty())
       wanted[0] = work_.variables[node.ref].type;
@@ -62,14 +55,12 @@ class Relaxer {
       std::ranges::replace(wanted, kDouble, kFloat);
     }
     if (is_approximable(node) && !node.is_runtime_maths)
-      node.accuracy = level_ == Arithmetic::fast ? Accuracy::rough : Accuracy::close;
+      node.accuracy = work_.in.arithmetic >= Arithmetic::fast ? Accuracy::rough : Accuracy::close;
     for (std::size_t index = 0; index < wanted.size(); ++index)
       if (wanted[index].is_number()) node[index] = convert(std::move(node[index]), wanted[index]);
   }
 
   Work& work_;
-  Arithmetic level_;
-  std::map<int, int> copies_;
 };
 
 }  // namespace
@@ -77,25 +68,16 @@ class Relaxer {
 void choose_arithmetic(Work& work) {
   find_varying(work);
   if (work.leaves_variables()) return;
-  std::vector<Arithmetic>& levels = work.found.arithmetics;
   const auto gains_from_single = [](const Node& node) {
     return (node.varies && node.type == kDouble && is_arithmetic(node)) ||
            (is_approximable(node) && node.accuracy == Accuracy::library);
   };
-  if (work.body.find(gains_from_single)) levels.push_back(Arithmetic::single);
+  if (work.body.find(gains_from_single)) work.offer(Arithmetic::single);
   if (work.body.find(
           [](const Node& node) { return is_approximable(node) && !node.is_runtime_maths; }))
-    levels.push_back(Arithmetic::fast);
-
-  const Plans& plans = work.in.plans;
-  const Node exact = work.body;
-  if (!plans.searchable() && work.plan().arithmetic != Arithmetic::exact)
-    work.body = Relaxer(work, work.plan().arithmetic).run(exact);
-  for (const Arithmetic level : plans.searchable() ? levels : std::vector<Arithmetic>()) {
-    const Node is_chosen =
-        runtime(plans.code(work.loop) + ".arithmetic == " + plans.code(level), {}, kBool);
-    work.body = block({branch(is_chosen, Relaxer(work, level).run(exact), std::move(work.body))});
-  }
+    work.offer(Arithmetic::fast);
+  if (work.in.arithmetic == Arithmetic::exact) return;
+  Relaxer(work).run(work.body);
   find_varying(work);
 }
 

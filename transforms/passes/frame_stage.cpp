@@ -37,7 +37,8 @@ class Framer {
       work_.set_up.push_back(
           runtime(fmt::format("@::ObservedStage $({}, $, {})", work_.loop, plans_.code(work_.loop)),
                   {runner, domain}));
-    } else if (work_.plan().sample == Sample::none && work_.plan().channels == 0) {
+    } else if (loop_.kind == LoopKind::scatter ||
+               (work_.plan().sample == Sample::none && work_.plan().channels == 0)) {
       work_.tell("@::Stage<> $($)", {domain});
     } else {
       const Node plan = work_.name(work_.add_variable("plan", kAuto));
@@ -47,8 +48,10 @@ class Framer {
     }
     for (const Node& condition : work_.expectations) work_.tell("$.expect($)", {condition});
     for (const Node& table : work_.tables) work_.tell("$.consults($)", {table});
+    if (loop_.kind == LoopKind::scatter) work_.tell("$.scatters(" + plans_.code(work_.loop) + ")");
     if (!work_.within.empty()) work_.tell("$.within($)", {code(Op::text, work_.within)});
-    if (work_.in.options.threads > 1 && !work_.needs_own_thread && !work_.leaves_variables())
+    if (work_.in.options.threads > 1 && loop_.kind == LoopKind::stage && !work_.needs_own_thread &&
+        !work_.leaves_variables())
       work_.tell(fmt::format("$.use(@::threads<{}>())", work_.in.options.threads));
     if (work_.has_hidden_reads && work_.in.pipeline.watches_aliases)
       work_.tell("$.expect(@::AliasWatch::all_distinct())");
@@ -56,6 +59,7 @@ class Framer {
     const Plan& plan = work_.plan();
     if (storage && storage->may_fuse(work_.loop) && (plan.sample == Sample::none || plan.on_demand))
       work_.tell("$.fuse()");
+    if (work_.waits) work_.tell("$.wait()");
     if (const std::optional<Reason> why =
             storage && plan.on_demand ? storage->stored_because(work_.loop, plan) : std::nullopt)
       work_.found.explanations.insert(
@@ -126,7 +130,10 @@ class Framer {
       if (statement.op == Op::declare && work_.variables[statement.ref].is_fixed &&
           mentions(work_.body, statement.ref))
         parts.push_back(work_.name(statement.ref));
-    const std::string captures = parts.empty() ? "&" : "&, " + holes(parts.size());
+    if (work_.waits) parts.clear();
+    const std::string captures = work_.waits     ? "="
+                                 : parts.empty() ? "&"
+                                                 : "&, " + holes(parts.size());
     const Node lanes = work_.name(work_.lanes);
     const Node kind = work_.name(work_.kind);
     parts.insert(parts.end(), {lanes, kind, lanes, kind, strip, std::move(work_.body)});
@@ -135,17 +142,21 @@ class Framer {
 
   Node run(const Node& body) {
     const Sampler& sampler = info(work_.plan().sample);
-    const char* bodies = plans_.searchable() || sampler.lattice == Lattice::coarse ? "_either"
-                         : sampler.scatters                                        ? "_scattered"
-                                                                                   : "";
+    const char* bodies = loop_.kind == LoopKind::scatter                             ? ""
+                         : plans_.searchable() || sampler.lattice == Lattice::coarse ? "_either"
+                         : sampler.scatters                                          ? "_scattered"
+                                                                                     : "";
     std::vector<Node> arguments{work_.name(work_.runner), body};
     if (work_.interior) arguments.push_back(*work_.interior);
     const Node ran =
         runtime(fmt::format("@::run{}<{}>({})", bodies, work_.width, holes(arguments.size())),
                 arguments, kBool);
-    const auto [file, begin, end] = loop_.statement;
+    if (!work_.in.done.empty()) {
+      work_.epilogue.push_back(assign(outer(std::string(work_.in.done), kBool), boolean(true)));
+      return branch(negation(ran), block(), block(std::move(work_.epilogue)));
+    }
     Node written = make(Op::source);
-    written.name = work_.in.pipeline.files[file].text.substr(begin, end - begin);
+    written.name = plans_.as_written(work_.loop);
     written.comment = "// As written, for images that overlap, differ in size or are empty.\n";
     return branch(negation(ran), block({written}), block(std::move(work_.epilogue)));
   }

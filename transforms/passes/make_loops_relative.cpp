@@ -117,7 +117,7 @@ bool make_relative(Work& work, Node& loop, const Scene& scene) {
 
 // The same for y and later axes, which a strip shares: bounds need no conditions there.
 void count_from_row(Work& work, Node& loop, const Scene& scene) {
-  if (loop.op != Op::count || loop[kFirst].type != kInt || loop.kernel >= 0) return;
+  if (loop.op != Op::count || loop[kFirst].type != kInt) return;
   const Node ends[] = {scene.expand(loop[kFirst]), scene.expand(loop[kLimit])};
   const auto is_unsteady = [&](const Node& end) {
     return disturbs(loop, end) || end.contains(Op::settled);
@@ -131,6 +131,15 @@ void count_from_row(Work& work, Node& loop, const Scene& scene) {
       for (const Node& bound : operands_of(tightest[end], ends[end]))
         scales[end] = std::max(scales[end], Linear(bound).take(coordinate));
     if (scales[0] == 0 || scales[0] != scales[1]) continue;
+    // Which taps a schedule keeps goes by their own numbers.
+    if (loop.kernel >= 0) {
+      work.found.has_ragged_taps = true;
+      if (work.in.plans.skips(loop.kernel)) return;
+      const int kernel = loop.kernel;
+      work.body.rewrite([&](Node& node) {
+        if (node.op == Op::count && node.kernel == kernel) node.kernel = -1;
+      });
+    }
     const Node base = integer(scales[0]) * work.name(coordinate);
     for (const int end : {kFirst, kLimit}) {
       std::optional<Node> offset;
@@ -159,6 +168,7 @@ void perforate_by_lane(Work& work, Node& outermost) {
                      {work.name((*loop)->ref), (**loop)[kFirst], (**loop)[kLimit]});
   Node& innermost = nest.size() == 1 ? outermost : outermost[kBody][0];
   outermost.kernel = innermost.kernel = -1;
+  work.found.has_ragged_taps = true;
   if (!work.in.plans.skips(kernel)) return;
   const std::string plan = work.in.plans.code(kernel);
   Node kept =

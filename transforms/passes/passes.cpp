@@ -22,8 +22,20 @@ constexpr Pass kPasses[] = {
     // The schedule. Merging taps changes their reads, and reads need the loops still whole.
     {"bind_targets", bind_targets},
     {"recognise_sums", recognise_sums},
-    {"merge_taps", merge_taps},
+    // Merging needs a schedule that is known; a search keeps it for the sums that no filter takes.
+    {"merge_taps",
+     [](Work& work) {
+       if (!work.in.plans.searchable()) merge_taps(work);
+     }},
+    {"select_ranks", select_ranks},
+    {"filter_windows", filter_windows},
+    {"merge_searched_taps",
+     [](Work& work) {
+       if (work.in.plans.searchable()) merge_taps(work);
+     }},
     {"rescale_sums", rescale_sums},
+    {"bin_sums", bin_sums},
+    {"gather_cells", gather_cells},
     {"place_reads", place_reads},
     {"find_interior", find_interior},
 
@@ -31,11 +43,15 @@ constexpr Pass kPasses[] = {
     // it is exact, so it comes before approximations.
     {"find_ranges", find_ranges},
     {"tabulate", tabulate},
-    {"perforate_loops", perforate_loops},
     {"remove_dead_code", remove_dead_code},
+    {"find_copies", find_copies},
+    {"lift_channels", lift_channels},
+    {"perforate_loops", perforate_loops},
     {"choose_arithmetic", choose_arithmetic},
     {"group_by_value", group_by_value},
+    {"narrow_integers", narrow_integers},
     {"weigh", weigh},
+    {"let_wait", let_wait},
 
     // From one pixel to a strip of them.
     {"make_masks", make_masks},

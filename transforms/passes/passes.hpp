@@ -18,6 +18,12 @@ void cancel_coordinates(Work& work);
 void bind_targets(Work& work);
 void recognise_sums(Work& work);
 void merge_taps(Work& work);
+void select_ranks(Work& work);
+void filter_windows(Work& work);
+void find_copies(Work& work);
+void narrow_integers(Work& work);
+void gather_cells(Work& work);
+void bin_sums(Work& work);
 void rescale_sums(Work& work);
 void place_reads(Work& work);
 void find_interior(Work& work);
@@ -28,10 +34,15 @@ void find_ranges(Work& work);
 void tabulate(Work& work);
 void group_by_value(Work& work);
 void weigh(Work& work);
+void let_wait(Work& work);
+void lift_channels(Work& work);
 void make_masks(Work& work);
 void call_vectors(Work& work);
 void frame_stage(Work& work);
 void give_names(Work& work);
+
+// Whether bin_sums can take this scatter stage.
+bool only_adds(const Stage& stage);
 
 using PassObserver = std::function<void(std::string_view pass, const Work& work)>;
 

@@ -10,6 +10,7 @@
 #include "transforms/analysis/costs.hpp"
 #include "transforms/analysis/indices.hpp"
 #include "transforms/analysis/varying.hpp"
+#include "transforms/passes/filters.hpp"
 #include "transforms/passes/passes.hpp"
 #include "transforms/passes/sums.hpp"
 
@@ -68,7 +69,7 @@ class Placer {
     if ((node.op != Op::pixel && !is_opaque) || work_.images[node.ref].is_target) return;
     if (is_opaque) {
       work_.found.traffic.reads.push_back({node.ref, node.location, -1, true});
-      return work_.tell("$.reads($)", {work_.image(node.ref)});
+      return work_.tell("$.hands_over($)", {work_.image(node.ref)});
     }
     placed_[&node] = place(node, scene, is_certain);
   }
@@ -184,7 +185,9 @@ class Placer {
     return [this, arguments](const Node& written) {
       std::vector<Node> all = arguments;
       all.push_back(written.children.back());
-      return work_.from_strip("$.read(" + holes(all.size()) + ")", all, written.type);
+      Node value = work_.from_strip("$.read(" + holes(all.size()) + ")", all, written.type);
+      value.ref = all[0].ref;
+      return value;
     };
   }
 
@@ -205,17 +208,8 @@ class Placer {
     if (index.scale != 1 || index.divisor != 1)
       all = runtime(fmt::format("@::Reach{{$, {}, {}}}", index.scale, index.divisor), {all}, kAuto);
     if (!index.map) return all;
-    Node map = *index.map;
-    map.rewrite([&](Node& node) {
-      if (node.op == Op::settled)
-        node = runtime("@::iterated($, $, [&](int $) { return $; }, [&](int $) { return $; })",
-                       {work_.name(work_.runner), node[0], work_.name(node.ref), node[1],
-                        work_.name(node.ref), node[2]},
-                       kInt);
-    });
-    map.rewrite([](Node& node) { node.varies = false; });
-    return runtime("@::mapped($, [&](int $) { return $; })",
-                   {all, work_.name(indices_.position), map}, kAuto);
+    return runtime("@::mapped($, $)",
+                   {all, function_of_position(work_, indices_.position, *index.map)}, kAuto);
   }
 
   void declare_window(const Window& window) {
@@ -247,7 +241,7 @@ class Placer {
       };
     }
     const bool is_gather = !keeps_to_row || varies(written[0]);
-    if (is_gather) note_gather(written, keeps_to_row);
+    if (is_gather) work_.note_gather(written, keeps_to_row);
     return [stored, is_gather, keeps_to_row](const Node& original) {
       std::vector<Node> arguments = original.children;
       arguments.insert(arguments.begin(), stored);
@@ -279,15 +273,6 @@ class Placer {
       value.may_trap = original.children.back().value != 0;
       return value;
     };
-  }
-
-  void note_gather(const Node& read, bool keeps_to_row) {
-    const std::string name = "'" + work_.images[read.ref].text + "'";
-    work_.note_slow(
-        Slowness::Kind::gather, read.location,
-        name + (keeps_to_row ? " is read at a column that does not follow x"
-                             : " is read in a row or channel that differs by pixel"),
-        "where the filter allows, index it as x and y plus offsets that all pixels share");
   }
 
   // The loop as written may read what the body no longer does.

@@ -4,12 +4,14 @@
 #include "transforms/analysis/ranges.hpp"
 #include "transforms/analysis/spans.hpp"
 #include "transforms/analysis/varying.hpp"
+#include "transforms/passes/filters.hpp"
 #include "transforms/passes/passes.hpp"
 
 namespace perforate::transforms {
 namespace {
 
 constexpr long long kMaxEntries = 1024;
+constexpr long long kMaxColours = 4;
 
 bool is_dear(const Node& node) {
   return node.op == Op::maths && (!node.is_exact_maths || node.name == "fmod");
@@ -30,12 +32,14 @@ class Tabulator {
 
  private:
   void visit(const Node& node, const Scene& scene) {
-    const bool is_computed = node.op >= Op::convert && node.op <= Op::maths;
+    const bool is_computed = (node.op >= Op::convert && node.op <= Op::maths) ||
+                             (node.op == Op::element && node.is_sized);
     // A product may yet fuse with a sum.
     const bool may_fuse = rounded(node).op != node.op;
     if (is_computed && !may_fuse && !node.type.is_bool()) {
       const Node value = with_whole_differences(scene.expand(node));
-      const std::optional<Node> entry = node.varies ? by_key(value) : by_counters(value, scene);
+      const std::optional<Node> entry =
+          node.varies ? by_key(value, scene) : by_counters(value, scene);
       if (entry) {
         replacements_[&node] = *entry;
         return;
@@ -78,9 +82,16 @@ class Tabulator {
     return value;
   }
 
-  std::optional<Node> by_key(Node value) {
+  std::optional<Node> by_key(Node value, const Scene& scene) {
     value.rewrite([&](Node& node) { node.varies = differs(work_, node); });
-    if (cost_of(value).vector < 3 * kCostOfGather) return std::nullopt;
+    // A table of bytes by bytes takes a few permutes, not a gather.
+    const auto is_slow = [](const Node& node) {
+      return node.varies &&
+             (node.type.is_real() || node.op == Op::divide || node.op == Op::element);
+    };
+    const bool is_dear_enough = value.find(is_dear) && cost_of(value).vector >= 3 * kCostOfGather;
+    const bool fits_byte = range_of(work_, value).within(interval_of(kByte));
+    if (!is_dear_enough && !(fits_byte && value.find(is_slow))) return std::nullopt;
     for (const Node* key = &value; key;) {
       const auto next = std::ranges::find_if(key->children, &Node::varies);
       key = next == key->children.end() || key->op == Op::runtime ? nullptr : &*next;
@@ -93,22 +104,79 @@ class Tabulator {
           for (Node& child : node.children) self(self, child);
       };
       abstract(abstract, function);
-      if (!spans_.is_fixed(function, {key_}) || !spans_.is_harmless(function) ||
-          key->contains(Op::settled))
-        continue;
       const Interval range = range_of(work_, *key);
-      const Node table = work_.set_up_once(
-          "by", "key",
-          runtime("@::table_of<$, $>([&](int $) { return $; })",
-                  {integer(range.low), integer(range.high), work_.name(key_), filler(function)},
-                  kTable));
-      Node entry =
-          runtime("$.at($, $)", {table, convert(*key, kInt), work_.name(work_.mask)}, value.type);
-      entry.varies = true;
-      entry.cost = kCostOfGather;
-      return entry;
+      const bool is_byte = unconverted(*key).type == kByte || range.within(interval_of(kByte));
+      if (key->contains(Op::settled) || (!is_dear_enough && !is_byte)) continue;
+      if (fits_byte) function = convert(std::move(function), kByte);
+      if (std::optional<Node> entry =
+              entry_of(function, convert(*key, is_byte ? kByte : kInt),
+                       is_byte ? interval_of(kByte) : range, range, scene)) {
+        entry->cost = is_byte && fits_byte ? kCostOfNearGather : kCostOfGather;
+        return convert(*entry, value.type);
+      }
     }
     return std::nullopt;
+  }
+
+  // The function may also depend on the colour. Its table spans `room`, and is filled for `keys`.
+  std::optional<Node> entry_of(const Node& function, const Node& key, const Interval& room,
+                               const Interval& keys, const Scene& scene) {
+    const auto is_colour = [&](const Counter& counter) {
+      return mentions(function, counter.variable) && counter.loop->op == Op::count && counter.low &&
+             counter.low->value == 0 && counter.high && spans_.is_invariant(*counter.high) &&
+             (counter.loop->is_colour_loop ||
+              counter.high->value.value_or(kMaxColours) < kMaxColours);
+    };
+    const auto colour = std::ranges::find_if(scene.counters(), is_colour);
+    const bool is_by_colour = colour != scene.counters().end();
+    work_.variables[key_].range = keys;
+    std::vector<Node> needs;
+    if (!spans_.is_fixed(function, {key_, is_by_colour ? colour->variable : key_}) ||
+        !is_safe(function, is_by_colour && scene.is_certain() ? colour->variable : -1, needs))
+      return std::nullopt;
+    for (const Node& need : needs) work_.tell("$.expect($)", {need});
+
+    const Node domain =
+        runtime("$, ::perforate::range($, $)",
+                {work_.name(work_.runner), integer(keys.low), integer(keys.high + 1)}, kAuto);
+    const Node low = integer(room.low);
+    const Node high = integer(room.high);
+    const Node made =
+        is_by_colour
+            ? runtime("@::tables_by_key<$, $>($, $, [&](int $, " +
+                          work_.variables[colour->variable].type.spelling + " $) { return $; })",
+                      {low, high, domain, Linear(*colour->high + integer(1)).node(),
+                       work_.name(key_), work_.name(colour->variable), filler(function)},
+                      kTable)
+            : runtime("@::table_by_key<$, $>($, [&](int $) { return $; })",
+                      {low, high, domain, work_.name(key_), filler(function)}, kTable);
+    Node table = work_.set_up_once("by", "key", made);
+    if (is_by_colour) table = runtime("$[$]", {table, work_.name(colour->variable)}, kAuto);
+    work_.explain(function.location,
+                  "a function of a small integer is a table, which is filled on each call");
+    Node entry = runtime("$.at($, $)", {table, key, work_.name(work_.mask)}, function.type);
+    entry.varies = true;
+    return entry;
+  }
+
+  // Whether it may be evaluated for every key, given `needs`. An entry by colour alone is read
+  // anyway.
+  bool is_safe(const Node& value, int colour, std::vector<Node>& needs) const {
+    if (spans_.is_harmless(value)) return true;
+    if (value.op == Op::element && spans_.is_invariant(value[0])) {
+      const Interval index = range_of(work_, value[1]);
+      const bool is_bounded = index.low >= 0 && index.high < INT_MAX;
+      if (is_bounded && value.is_sized)
+        needs.push_back(runtime("$.size() > $", {value[0], integer(index.high)}, kBool));
+      else if (!(is_bounded && index.high < value.length) && !value[1].is_variable(colour))
+        return false;
+      return is_safe(value[1], colour, needs);
+    }
+    if (may_fault(value) || value.op == Op::settled) return false;
+    for (std::size_t child = 0; child < value.children.size(); ++child)
+      if (!is_safe(value[child], is_conditional_child(value, child) ? -1 : colour, needs))
+        return false;
+    return true;
   }
 
   std::optional<Node> by_counters(const Node& value, const Scene& scene) {
@@ -148,7 +216,8 @@ class Tabulator {
 }  // namespace
 
 void tabulate(Work& work) {
-  if (!work.body.find(is_dear)) return;
+  const auto has_bytes = [](const StageImage& image) { return image.pixel == kByte; };
+  if (!work.body.find(is_dear) && std::ranges::none_of(work.images, has_bytes)) return;
   const Tabulator tabulator(work);
   find_varying(work);
 }

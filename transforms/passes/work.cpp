@@ -90,6 +90,18 @@ Node Work::from_strip(std::string_view pattern, std::vector<Node> arguments,
   return value;
 }
 
+int Work::parameter(const std::string& name, const Type& type) {
+  const auto [known, is_new] = parameters.try_emplace(type.spelling + " " + name);
+  if (is_new) known->second = add_variable(name, type);
+  return known->second;
+}
+
+void Work::explain(const Location& where, const std::string& text) {
+  const std::string line =
+      (where.line > 0 ? where : in.pipeline.loops[loop].location).str() + ": " + text;
+  if (std::ranges::count(found.rewrites, line) == 0) found.rewrites.push_back(line);
+}
+
 void Work::note_slow(Slowness::Kind kind, const Location& where, std::string text,
                      std::string remedy) {
   const Location& place = where.line > 0 ? where : in.pipeline.loops[loop].location;
@@ -98,6 +110,14 @@ void Work::note_slow(Slowness::Kind kind, const Location& where, std::string tex
   };
   if (std::ranges::none_of(found.slow_parts, is_said))
     found.slow_parts.push_back({place, kind, std::move(text), std::move(remedy)});
+}
+
+void Work::note_gather(const Node& read, bool keeps_to_row) {
+  const std::string name = "'" + images[read.ref].text + "'";
+  note_slow(Slowness::Kind::gather, read.location,
+            name + (keeps_to_row ? " is read at a column that does not follow x"
+                                 : " is read in a row or channel that differs by pixel"),
+            "where the filter allows, index it as x and y plus offsets that all pixels share");
 }
 
 const Plan* Work::on_demand_plan(int image) const {

@@ -11,6 +11,9 @@ struct Lowering {
   const Plans& plans;
   const EmitOptions& options;
   const Storage* storage = nullptr;  // null while that is being worked out
+  Arithmetic arithmetic = Arithmetic::exact;
+  // In a search, a stage has several versions. Each but the last sets this variable if it has run.
+  std::string_view done = {};
 };
 
 // What the passes find out about a stage on the way.
@@ -19,8 +22,12 @@ struct Findings {
   std::vector<Slowness> slow_parts;
   std::set<int> can_prefilter;  // kernel loops
   std::set<int> can_rescale;
-  std::vector<Arithmetic> arithmetics;
+  std::set<int> can_refit;
+  std::set<int> can_fit_rank;
+  bool has_ragged_taps = false;  // which cost more in a kernel loop that may skip them
+  std::set<Arithmetic> arithmetics;
   std::vector<std::string> explanations;  // "file:line: ...", for --explain
+  std::vector<std::string> rewrites;      // likewise
 };
 
 // The stage's own members are its body; the rest becomes the code around it.
@@ -45,7 +52,15 @@ struct Work : Stage {
   // Runtime code that gives a vector, where `$` first stands for the strip.
   Node from_strip(std::string_view pattern, std::vector<Node> arguments, const Type& type) const;
 
+  // The one variable of this name and type, for the set-up's small functions.
+  int parameter(const std::string& name, const Type& type);
+
+  void offer(Arithmetic level) { found.arithmetics.insert(level); }
+  // For --explain. Without a location, it is the stage's.
+  void explain(const Location& where, const std::string& text);
   void note_slow(Slowness::Kind kind, const Location& where, std::string text, std::string remedy);
+
+  void note_gather(const Node& read, bool keeps_to_row);
 
   // The plan by which the image is reconstructed as it is read, if it is.
   const Plan* on_demand_plan(int image) const;
@@ -66,9 +81,11 @@ struct Work : Stage {
   std::vector<Node> epilogue;  // runs if the stage has not fallen back
   std::vector<std::pair<Node, Node>> given_spans;
   std::map<int, Node> targets;  // keys, by image
+  std::map<std::string, int> parameters;
   std::optional<Node> interior;
   int width = 1;       // native vectors in a strip
   bool loses = false;  // with nothing skipped, the loop as written is faster
+  bool waits = false;
   Findings found;
 };
 
@@ -81,6 +98,7 @@ std::vector<int> guide_candidates(const Stage& stage);
 // For what only `auto` can declare.
 inline const Type kAuto{Type::Class::other, "auto"};
 inline const Type kTable{Type::Class::other, "table"};
+inline const Type kRowFunction{Type::Class::other, "function of vectors"};
 inline const Type kAutoReference{Type::Class::other, "auto&"};
 
 }  // namespace perforate::transforms

@@ -146,7 +146,9 @@ Plan canonical(const LoopChoices& loop, Plan plan) {
           : plan.sample == Sample::none || plan.fraction == 1;
   if (skips_nothing)
     return {.channels = plan.channels, .arithmetic = plan.arithmetic, .rank = plan.rank};
-  if (plan.refit) plan.rescale = false;
+  // Where weights cannot be refitted, they are rescaled.
+  plan.rescale = plan.rescale || plan.refit;
+  plan.refit = plan.refit && plan.sample == Sample::grid;
   if (!sampler.takes_fraction()) plan.fraction = 1;
   if (!info(plan.reconstruct).takes_sigma) plan.sigma = 0;
   if (!sampler.takes_dither) plan.dither = Dither::ostromoukhov;

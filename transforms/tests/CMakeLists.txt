@@ -33,11 +33,11 @@ function(add_variant name pipeline)
   add_custom_command(OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp VERBATIM
     COMMAND emit_variant ${pipelines}/${pipeline}.cpp ${name}.cpp ${ARGN}
     DEPENDS emit_variant ${pipelines}/${pipeline}.cpp ${pipelines}/cases.hpp
-            ${pipelines}/sibling.hpp ${pipelines}/perforated.toml)
+            ${pipelines}/sibling.hpp ${pipelines}/perforated.toml ${pipelines}/choices.toml)
 endfunction()
 
 set(emitted ${CMAKE_CURRENT_BINARY_DIR})
-foreach(pipeline functions habits images statements)
+foreach(pipeline functions habits images statements windows)
   add_variant(${pipeline}_exact ${pipeline})
   add_variant(${pipeline}_searchable ${pipeline} searchable)
   add_module(${pipeline}_written ${pipelines}/${pipeline}.cpp plain)
@@ -55,16 +55,25 @@ add_module(threaded ${emitted}/threaded.cpp plain -ltbb)
 add_module(scheduled_gcc ${emitted}/scheduled.cpp gcc)
 add_module(scheduled_checked ${emitted}/scheduled.cpp checked)
 add_module(unproved ${emitted}/unproved.cpp plain -ltbb)
+
+add_variant(choices_searchable choices searchable)
+add_variant(choices_threaded choices searchable threads)
+add_variant(choices_scheduled choices ${pipelines}/choices.toml)
+add_module(choices_written ${pipelines}/choices.cpp plain)
+add_module(choices_searchable ${emitted}/choices_searchable.cpp checked)
+add_module(choices_threaded ${emitted}/choices_threaded.cpp plain -ltbb)
+add_module(choices_scheduled ${emitted}/choices_scheduled.cpp gcc)
 add_custom_target(variant_modules DEPENDS ${modules})
 
 perforate_add_test(compiler_test SOURCES analysis_test.cpp passes_test.cpp schedule_test.cpp
   LIBRARIES perforate_transforms)
-perforate_add_test(variant_test SOURCES exact_test.cpp perforation_test.cpp SANITIZE
-  TOGETHER Perforation LIBRARIES perforate_transforms ${CMAKE_DL_LIBS})
+perforate_add_test(variant_test SOURCES choices_test.cpp exact_test.cpp perforation_test.cpp
+  SANITIZE TOGETHER Perforation LIBRARIES perforate_transforms ${CMAKE_DL_LIBS})
 target_compile_definitions(variant_test PRIVATE PERFORATE_MODULES="${CMAKE_CURRENT_BINARY_DIR}")
 add_dependencies(variant_test variant_modules)
 
 # Never built: this lists the pipelines for clang-tidy.
 add_library(test_pipelines OBJECT EXCLUDE_FROM_ALL pipelines/functions.cpp pipelines/images.cpp
-  pipelines/habits.cpp pipelines/passes.cpp pipelines/perforated.cpp pipelines/statements.cpp)
+  pipelines/habits.cpp pipelines/passes.cpp pipelines/perforated.cpp pipelines/statements.cpp
+  pipelines/windows.cpp pipelines/choices.cpp)
 target_link_libraries(test_pipelines PRIVATE Perforate::runtime)

@@ -43,7 +43,8 @@ TEST_P(Analysis, OrdinaryBodiesAreVectorisedAndOrdinaryTapsUseWindows) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Pipelines, Analysis,
-                         ::testing::Values("functions", "habits", "images", "statements"),
+                         ::testing::Values("functions", "habits", "images", "statements",
+                                           "windows"),
                          [](const auto& info) { return info.param; });
 
 class Explain : public ::testing::Test {
@@ -81,6 +82,21 @@ TEST_F(Explain, WholeImageReconstructorsFallBackToStored) {
       compiler.emit(gaussian).explanations,
       ::testing::ElementsAre(EndsWith("\"full\" falls back from on_demand to a stored image: "
                                       "reconstruct = \"gaussian\" works on whole images")));
+}
+
+// Any of these could fall back to the general path, and still give the right pixels.
+TEST(Rewrites, EachIsMadeAndNamed) {
+  const Compiler compiler(testing::options_for("transforms/tests/pipelines/windows.cpp"));
+  const std::vector<std::string> lines = compiler.emit(Schedule(compiler.loops().size())).rewrites;
+  const std::pair<const char*, int> expected[] = {
+      {"sum by a filter", 8},     {"5x5 taps, separable, on integer lanes", 1},
+      {"minimum by a filter", 1}, {"maximum by a filter", 1},
+      {"rank by a filter", 3},    {"sum written out", 1},
+      {"is a table", 1},          {"16-bit lanes", 5},
+      {"fetched as one cell", 1}, {"scattered a strip at a time", 1},
+      {"only copies", 2},         {"fused", 5}};
+  for (const auto& [words, count] : expected)
+    EXPECT_THAT(lines, Contains(HasSubstr(words)).Times(::testing::Ge(count))) << words;
 }
 
 TEST_F(Explain, AVariantKeepsCommentsAndNeedsThreadsOnlyIfAsked) {

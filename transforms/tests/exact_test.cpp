@@ -86,7 +86,8 @@ TEST_P(Exact, ComesFromTheLoweredBodies) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Pipelines, Exact,
-                         ::testing::Values("functions", "habits", "images", "statements"),
+                         ::testing::Values("functions", "habits", "images", "statements",
+                                           "windows"),
                          [](const auto& info) { return info.param; });
 
 }  // namespace

@@ -36,7 +36,7 @@ const Change kChanges[] = {
     {"place_reads", "listed", "in.clamped", "Span::between(-2, 4)"},
     {"find_interior", "guarded", "", "strip.is_interior || (u < width)"},
     {"find_ranges", "histogram", "", "int total in 0..1275"},
-    {"tabulate", "gamma", "pow((double(int(strip", "table_of<0, 255>"},
+    {"tabulate", "gamma", "pow((double(int(strip", "table_by_key"},
     {"perforate_loops", "weighted", "while < 5 by 1", "while < 5 by 2"},
     {"choose_arithmetic", "doubles", "library sin", "9.0F * sin((0.1F *"},
     {"group_by_value", "histogram", "", "bins[value] = (bins[value] + 1)"},

@@ -132,7 +132,8 @@ void emit_variant(const BuildOptions& build, const fs::path& schedule, const fs:
   replace_file(output, variant.source);
   fmt::print("{}", variant.dump);
   if (explain)
-    for (const std::string& line : variant.explanations) fmt::print("{}\n", line);
+    for (const auto* lines : {&variant.rewrites, &variant.explanations})
+      for (const std::string& line : *lines) fmt::print("{}\n", line);
 }
 
 void run_pipeline(const BuildOptions& build, const fs::path& schedule, const fs::path& input,

@@ -54,7 +54,9 @@ PERFORATE_PER_ISA inline void check_bounds(FirstIndex, const int*, const Shape&)
 #endif
 
 // Asks for an image whose storage waits for its first stage. Only variants use it.
-struct Lazy {};
+struct Lazy {
+  unsigned later_reads = 0;  // bit k: the k-th stage to use it reads it, and so does the next
+};
 
 template <int Count, class... Numbers>
 concept Indices = sizeof...(Numbers) == Count && (std::is_convertible_v<Numbers, int> && ...);
@@ -81,10 +83,14 @@ class Image {
 
   template <class... Extents>
     requires detail::Indices<N, Extents...>
-  PERFORATE_PER_ISA Image(detail::Lazy, Extents... extents)
-      : pixels_(shape_of(extents...), detail::Origin::pool) {}
+  PERFORATE_PER_ISA Image(detail::Lazy lazy, Extents... extents)
+      : pixels_(shape_of(extents...), detail::Origin::pool) {
+    pixels_.later_reads = lazy.later_reads;
+  }
 
-  PERFORATE_PER_ISA explicit Image(detail::Lazy) : pixels_({}, detail::Origin::pool) {}
+  PERFORATE_PER_ISA explicit Image(detail::Lazy lazy) : pixels_({}, detail::Origin::pool) {
+    pixels_.later_reads = lazy.later_reads;
+  }
 
   PERFORATE_PER_ISA Image(const Image& other) { *this = other; }
   PERFORATE_PER_ISA Image(Image&&) noexcept = default;
@@ -116,6 +122,7 @@ class Image {
     if (shape == pixels_.shape) return;
     detail::Pixels<T> resized(shape, pixels_.origin);
     if (!resized.lazy()) resized.fill_with_zero();
+    resized.later_reads = pixels_.later_reads;
     pixels_ = std::move(resized);
   }
 
@@ -173,7 +180,8 @@ class Image {
                    {detail::clamp(at[Axis], 0, pixels_.shape.extent[Axis] - 1)..., at[N - 1]});
   }
 
-  detail::Pixels<T> pixels_;
+  // A variant may compute or move the pixels of a lazy image, even of a constant one.
+  mutable detail::Pixels<T> pixels_;
 };
 
 // The value of full intensity: 1 for floating-point pixels, the largest value for integers.

@@ -72,7 +72,7 @@ void variables(const Picture& in, Picture& out) {
     out(x, y, 0) = static_cast<float>(static_cast<int>(9 * std::sin(0.1 * in(x, y, 0))));
 }
 
-void bytes(const Picture& picture, Picture& out) {
+void of_bytes(const Picture& picture, Picture& out) {
   const pf::Image<std::uint8_t> in = scaled_to<std::uint8_t>(picture, 255);
   for (auto [x, y] : pf::each(out, "gamma"))
     out(x, y, 0) = static_cast<float>(std::pow(in(x, y, 0) / 255.0, 2.2));
@@ -96,5 +96,5 @@ void run(const Picture& in, Picture& out) {
   on_demand(in, out, kernel);
   count_bright(in, out);
   variables(in, out);
-  bytes(in, out);
+  of_bytes(in, out);
 }

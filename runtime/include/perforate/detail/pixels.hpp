@@ -10,10 +10,13 @@
 
 namespace perforate::detail {
 
+struct RawPixels;
+
 // Pixels that a variant has put off computing; see rows/source.hpp.
 struct Deferred {
   PERFORATE_PER_ISA Deferred() = default;
   PERFORATE_PER_ISA virtual ~Deferred() = default;
+  PERFORATE_PER_ISA virtual void store_in(RawPixels& /*image*/) const {}
 };
 
 // An image as written is always stored. One that a variant declares lazy comes from the pool and
@@ -24,6 +27,7 @@ struct RawPixels {
   Deferred* deferred = nullptr;  // owned; <memory> would double the time to parse the language
   int pixel_bytes = 0;
   Origin origin = Origin::heap;
+  unsigned later_reads = 0;  // see Lazy
 
   PERFORATE_PER_ISA RawPixels() = default;
   PERFORATE_PER_ISA RawPixels(const Shape& layout, int bytes, Origin from)
@@ -64,6 +68,7 @@ struct RawPixels {
     trade(deferred, other.deferred);
     trade(pixel_bytes, other.pixel_bytes);
     trade(origin, other.origin);
+    trade(later_reads, other.later_reads);
   }
 };
 

@@ -29,6 +29,12 @@ struct Grid {
   Grid(const detail::Coordinates& steps, Reconstruct method)
       : spacing(steps), last_column(method != Reconstruct::none), last_rows(last_column) {}
 
+  static Grid of(const Plan& plan) {
+    detail::Coordinates steps{};
+    for (int axis = 0; axis < detail::kMaxAxes; ++axis) steps[axis] = plan.step(axis);
+    return {steps, plan.reconstruct};
+  }
+
   GridAxis along(int axis, const detail::Shape& full) const {
     return {axis < full.axes ? full.extent[axis] : 1, spacing[axis],
             axis == 0 ? last_column : last_rows};

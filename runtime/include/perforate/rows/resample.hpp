@@ -300,6 +300,7 @@ class ResampledRows final : public RowSource {
   }
 
   bool reads(const RawPixels* image) const override { return samples_->reads(image); }
+  bool computes() const override { return samples_->computes(); }
 
   int linear_spacing(int axis) const override {
     // Integer pixels are rounded after mixing, so their taps cannot be regrouped.

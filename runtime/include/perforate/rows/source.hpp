@@ -31,8 +31,13 @@ struct RowReader {
 
 class ViewRows;
 
+class SumRows;
+struct Snapshot;
+
 struct RowSource : detail::Deferred {
   virtual Owned<RowReader> open(const RowLayout& layout) const = 0;
+
+  inline void store_in(RawPixels& image) const override;
 
   // Whether producing rows will read `image`.
   virtual bool reads(const RawPixels* /*image*/) const { return false; }
@@ -49,6 +54,15 @@ struct RowSource : detail::Deferred {
 
   // These rows, if they are those of somebody else's buffer.
   virtual const ViewRows* view() const { return nullptr; }
+
+  // Whether producing rows will run a stage.
+  virtual bool computes() const { return false; }
+
+  // The value that these rows are, if a lazy image shares it.
+  virtual Snapshot* held() const { return nullptr; }
+
+  // The weighted sum that these rows are, if they are just that.
+  virtual const SumRows* as_sum() const { return nullptr; }
 };
 
 inline const RowSource* source_of(const RawPixels& image) {
@@ -136,6 +150,10 @@ inline void store_rows(const RowSource& source, RawPixels& image, int channels,
     for (int row = first; row < last; ++row)
       reader->read(image.shape.row_at(row), image.bytes(row), image.shape.pitch);
   });
+}
+
+void RowSource::store_in(RawPixels& image) const {
+  store_rows(*this, image, image.shape.channels, {});
 }
 
 // Gives a lazy image storage. Its value does not change, hence the cast.

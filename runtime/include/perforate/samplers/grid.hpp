@@ -13,13 +13,11 @@ struct Sampler<Sample::grid> {
 
   template <Features Needed>
   static void run(const Shared<Job>& job, bool fused) {
-    Coordinates spacing{};
-    for (int axis = 0; axis < detail::kMaxAxes; ++axis) spacing[axis] = job->plan.step(axis);
-    const Grid grid(spacing, job->plan.reconstruct);
+    const Grid grid = Grid::of(job->plan);
     with_method<Needed>(job->plan.reconstruct, [&]<class Method>(Method) {
       if constexpr (UsesGuide<Method>) {
         const Results results(*job);
-        reconstruct_with_guide<Method>(*job, stored_samples(*job, grid), spacing, results);
+        reconstruct_with_guide<Method>(*job, stored_samples(*job, grid), grid.spacing, results);
         results.commit();
       } else if constexpr (FillsGrids<Method>) {
         run_filled(job, grid, Method::fill);
@@ -34,6 +32,11 @@ struct Sampler<Sample::grid> {
     const Coordinates& spacing = grid.spacing;
     const Reconstruct method = job->plan.reconstruct;
     if (job->plan.on_demand && may_defer(*job)) {
+      job->store_samples = [](Job& waiting) {
+        const Grid same = Grid::of(waiting.plan);
+        return resampled(waiting.outputs[0], std::move(stored_samples(waiting, same)[0]),
+                         same.spacing, waiting.plan.reconstruct);
+      };
       Samples samples = fused ? streamed_samples(job, grid) : stored_samples(*job, grid);
       for (std::size_t index = 0; index < samples.size(); ++index) {
         const Output& output = job->outputs[index];

@@ -21,12 +21,34 @@ struct Hint {
   PixelOps ops;
 };
 
+struct Job;
+
+// The value of a lazy image, for the stages that have yet to read it; see waiting.hpp.
+struct Snapshot {
+  Snapshot() = default;
+  Snapshot(const Snapshot&) = delete;
+  Snapshot& operator=(const Snapshot&) = delete;
+  inline ~Snapshot();
+
+  bool is_waiting() const { return job != nullptr && !pixels.stored(); }
+
+  RawPixels pixels;
+  const RawPixels* value = &pixels;  // or a steady image, of which it is a copy
+  Job* job = nullptr;                // that would compute it
+  int owners = 0;
+  int names = 0;    // images that have this value now
+  int readers = 0;  // windows and filters
+  int uses = 0;     // while they are being counted
+  bool is_read_later = false;
+};
+
 struct Output {
   RawPixels* image;
   PixelOps ops;
-  bool overwritten;             // the body sets every channel before it reads it
-  bool has_old_pixels = false;  // not overwritten, and not known to be zero
-  List<bool> written = {};      // by channel, when old pixels must survive
+  bool overwritten;              // the body sets every channel before it reads it
+  bool has_old_pixels = false;   // not overwritten, and not known to be zero
+  List<bool> written = {};       // by channel, when old pixels must survive
+  Snapshot* snapshot = nullptr;  // of a stage that waits
 };
 
 // An image that is read through merged taps.
@@ -46,6 +68,9 @@ struct Job {
   List<const RawPixels*> inputs;  // every image read, in a window or not
   List<Bytes> tables;             // what else the body reads, where that may be a view's memory
   List<Output> outputs;
+  List<Shared<Snapshot>> held;                        // of its inputs
+  Owned<RowSource> (*store_samples)(Job&) = nullptr;  // for a grid that waits
+  int copied = -1;  // the window whose pixels are all that the body stores
   List<MergedImage> merged;
   Hint guide;
   Hint importance;
@@ -69,12 +94,12 @@ struct Job {
   bool has_failed() const { return __atomic_load_n(&failed, __ATOMIC_RELAXED); }
 
   template <class T, class... Arguments>
-  T& keep(const Arguments&... arguments) {
+  T& keep(Arguments&&... arguments) {
     struct Kept final : detail::Deferred {
-      explicit Kept(const Arguments&... from) : object(from...) {}
+      explicit Kept(Arguments&&... from) : object(std::forward<Arguments>(from)...) {}
       T object;
     };
-    auto* made = new Kept(arguments...);
+    auto* made = new Kept(std::forward<Arguments>(arguments)...);
     kept.add(made);
     return made->object;
   }
@@ -87,6 +112,14 @@ struct Job {
     for (const Bytes& table : tables)
       if (holds_any(*image, table)) return true;
     return false;
+  }
+
+  // That window, if its rows can be had as the output's.
+  const Footprint* copied_window() const {
+    if (copied < 0 || channel_limit != INT_MAX || !outputs[0].overwritten) return nullptr;
+    return windows[copied].image->shape.channels == outputs[0].image->shape.channels
+               ? &windows[copied]
+               : nullptr;
   }
 
   int channels_to_reconstruct(const Output& output) const {
@@ -116,6 +149,11 @@ struct Job {
     if (in_order) executor = {};
   }
 };
+
+Snapshot::~Snapshot() {
+  for (std::size_t index = 0; job != nullptr && index < job->outputs.size(); ++index)
+    if (job->outputs[index].snapshot == this) job->outputs[index].snapshot = nullptr;
+}
 
 inline Coordinates every_pixel() {
   Coordinates spacing{};

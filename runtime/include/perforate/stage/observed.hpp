@@ -51,7 +51,8 @@ inline bool samples_are_watched() {
 
 template <int N, StripKind Kind>
 PERFORATE_INLINE void report_samples(int loop, const Strip<N, Kind>& strip) {
-  if (strip.first == strip.tile.first_sample && strip.row == 0) report_samples(loop, strip.tile);
+  if (strip.first == strip.tile.first_sample && strip.row == 0 && strip.colour == 0)
+    report_samples(loop, strip.tile);
 }
 
 // Work that a stage has put off is charged to that stage, and not to the one that asks for it.
@@ -64,6 +65,8 @@ class ChargedRows final : public RowSource {
     return new Reader(loop_, rows_->open(layout));
   }
   bool reads(const RawPixels* image) const override { return rows_->reads(image); }
+  bool computes() const override { return rows_->computes(); }
+  const SumRows* as_sum() const override { return rows_->as_sum(); }
   int linear_spacing(int axis) const override { return rows_->linear_spacing(axis); }
   const RawPixels* samples(Reconstruct method, const Coordinates& spacing) const override {
     return rows_->samples(method, spacing);
@@ -99,10 +102,12 @@ class StageWatch {
   StageWatch(const StageWatch&) = delete;
   StageWatch& operator=(const StageWatch&) = delete;
   [[gnu::noinline]] ~StageWatch() {
-    for (RawPixels* image : outputs_)
+    for (RawPixels* image : outputs_) {
+      if (Snapshot* snapshot = snapshot_of(*image)) image = &snapshot->pixels;
       if (image->deferred != nullptr)
         // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): only the tuner watches.
         image->deferred = new ChargedRows(loop_, static_cast<RowSource*>(image->deferred));
+    }
   }
 
   [[gnu::noinline]] void add_output(RawPixels& image) {
@@ -145,6 +150,12 @@ class ObservedStage : StageWatch, public Stage<kEveryFeature> {
     const auto key = Stage::writes(image, channels...);
     if (RawPixels& pixels = output(key.index); view_of(pixels) == nullptr) add_output(pixels);
     return key;
+  }
+
+  // It is the body that reports its samples.
+  template <class T>
+  void copies(WindowKey<T, 2> key) {
+    if (!samples_are_watched()) Stage::copies(key);
   }
 
   bool can_run() {

@@ -29,6 +29,13 @@ struct Interior {
 
 struct NoInterior {};
 
+// Takes the place of the interior for a short body that is given one channel at a time. Whole rows
+// of that then run in a loop that has no addresses to work out.
+struct ByChannel {
+  int channels;
+  bool is_colour_loop;
+};
+
 // Strips come column by column, so that the rows which vertical taps share stay in the cache.
 // Without the `__restrict`s, each store of pixels would have all that they point to read again.
 // Where few lanes are left of a row, it ends in strips of `Tail`.
@@ -39,6 +46,17 @@ PERFORATE_INLINE void run_strips(const Body* __restrict body, Tile tile,
                                  [[maybe_unused]] Region interior) {
   tile.windows = windows;
   tile.targets = targets;
+  if constexpr (std::is_same_v<Region, ByChannel>) {
+    const int channels = interior.is_colour_loop ? minimum(interior.channels, tile.channel_limit)
+                                                 : interior.channels;
+    const int lanes = tile.lanes_used();
+    for (int row = 0; row < tile.rows; ++row)
+      for (int c = 0; c < channels; ++c)
+#pragma GCC unroll 1
+        for (int first = tile.first_sample; first < lanes; first = tile.strip_after(first, N))
+          (*body)(Strip<N, Kind>(tile, first, row, c));
+    return;
+  }
   int first = tile.first_sample;
   for (; first + (Tail < N ? N / 2 : 0) < tile.lanes_used(); first = tile.strip_after(first, N)) {
     if constexpr (std::is_same_v<Region, Interior>) {
@@ -67,6 +85,14 @@ auto over_strips(Body body, Region interior) {
   };
 }
 
+template <class Region>
+auto for_scattered([[maybe_unused]] Region region) {
+  if constexpr (std::is_same_v<Region, ByChannel>)
+    return region;
+  else
+    return NoInterior();
+}
+
 // `Width` is in native vectors.
 template <int Width>
 inline constexpr int kRegularLanes = kLanesOf<Width>;
@@ -83,17 +109,18 @@ bool run(Runner& stage, const Body& body, Region interior = {}) {
 }
 
 template <int Width, class Runner, class Body, class Region = NoInterior>
-bool run_scattered(Runner& stage, const Body& body, Region = {}) {
+bool run_scattered(Runner& stage, const Body& body, Region interior = {}) {
   return stage.can_run() &&
-         stage.run(nullptr,
-                   over_strips<kScatteredLanes<Width>, StripKind::scattered>(body, NoInterior()));
+         stage.run(nullptr, over_strips<kScatteredLanes<Width>, StripKind::scattered>(
+                                body, for_scattered(interior)));
 }
 
 template <int Width, class Runner, class Body, class Region = NoInterior>
 bool run_either(Runner& stage, const Body& body, Region interior = {}) {
   return stage.can_run() &&
          stage.run(over_strips<kRegularLanes<Width>, StripKind::regular>(body, interior),
-                   over_strips<kScatteredLanes<Width>, StripKind::scattered>(body, NoInterior()));
+                   over_strips<kScatteredLanes<Width>, StripKind::scattered>(
+                       body, for_scattered(interior)));
 }
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

@@ -115,8 +115,35 @@ struct KeyTable {
   PERFORATE_INLINE Vec<T, N> at(const Vec<int, N>& key, const Vec<bool, N>& mask) const {
     return look_up<High - Low + 1>(entries, key - Low, mask);
   }
+
+  template <int N>
+  PERFORATE_INLINE Vec<T, N> at(const Vec<std::uint8_t, N>& key, const Vec<bool, N>&) const {
+    if constexpr (sizeof(T) == 1 && simd::kPermutes<T, High + 1>)
+      return simd::from_registers<High + 1>(entries, key);
+    else
+      return at(to<int>(key), Vec<bool, N>(true));
+  }
 };
 
+// Entries outside `keys` are zero.
+template <int Low, int High, class Runner, class Function>
+auto table_by_key(Runner& stage, Range keys, const Function& function) {
+  KeyTable<decltype(function(0)), Low, High> table{};
+  if (stage.is_runnable())
+    for (const int key : keys) table.entries[key - Low] = function(key);
+  return table;
+}
+
+// One for each colour.
+template <int Low, int High, class Runner, class Function>
+auto tables_by_key(Runner& stage, Range keys, int colours, const Function& function) {
+  detail::List<KeyTable<decltype(function(0, 0)), Low, High>> tables;
+  for (int c = 0; c < colours; ++c)
+    tables.add(table_by_key<Low, High>(stage, keys, [&](int key) { return function(key, c); }));
+  return tables;
+}
+
+// As release 0.3.0 spells it.
 template <int Low, int High, class Function>
 auto table_of(const Function& function) {
   KeyTable<decltype(function(0)), Low, High> table;

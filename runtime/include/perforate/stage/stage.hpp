@@ -12,12 +12,14 @@
 #include "perforate/stage/region.hpp"
 #include "perforate/stage/results.hpp"
 #include "perforate/stage/taps.hpp"
+#include "perforate/stage/waiting.hpp"
 #include "perforate/stage/within.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
 
 // Declares an image that only stages touch.
 inline constexpr detail::Lazy lazy;
+constexpr detail::Lazy lazy_with_rereads(unsigned later_reads) { return {later_reads}; }
 
 template <Features Needed = 0>
 class Stage {
@@ -51,6 +53,7 @@ class Stage {
   // The body stores its own pixel of `image`, and sets channels below `covered` before any read.
   template <class T, int N>
   TargetKey<T> writes(Image<T, N>& image, int covered) {
+    note_use(image.pixels());
     return target<T>(image.pixels(), covered);
   }
 
@@ -72,7 +75,61 @@ class Stage {
     if (pixels.deferred == nullptr) materialise(pixels);
     expect(!pixels.shape.empty());
     job_->inputs.add(&pixels);
+    for (const Shared<Snapshot>& snapshot : job_->held)
+      snapshot->readers += snapshot->value == &pixels;
     return pixels;
+  }
+
+  // Code that we do not understand reads the image itself.
+  template <class Pixels>
+  void hands_over(const Pixels& image) {
+    reads(image);
+    if constexpr (!Borrowed<Pixels>) materialise(image.pixels());
+  }
+
+  // A window without taps, on rows that the job keeps.
+  template <class T>
+  WindowKey<T, 2> window_on(const RawPixels& rows, int x_scale, int y_scale) {
+    job_->windows.add(Footprint{&rows, arrange<T>, {Reach{0, x_scale}, Reach{0, y_scale}}});
+    return {static_cast<int>(job_->windows.size()) - 1};
+  }
+
+  // The body stores this window's pixels in all channels that it sets, and does nothing else.
+  template <class T>
+  void copies(WindowKey<T, 2> key) {
+    job_->copied = key.index;
+  }
+
+  // The stage has no pixels of its own, and runs in order at the points that the plan keeps.
+  void scatters(const Plan& plan) {
+    expect(plan.sample == Sample::none || plan.sample == Sample::grid);
+    job_->plan = plan;
+    run_within_ = [](const Shared<Job>& job, Rectangle::Run) {
+      const Grid grid = Grid::of(job->plan);
+      compute_rows(*job, grid, {}, 0, sample_shape(job->domain, grid, 1).rows);
+    };
+  }
+
+  // Call it before any image is read.
+  void adds_to(const RawPixels& image) {
+    for (const RawPixels* other : changed_) expect(other != &image);
+    materialise(image);
+    changed_.add(&image);
+  }
+
+  Range range(int axis) const { return job_->range(axis); }
+
+  // Roughly.
+  double samples_computed() const {
+    const Plan& plan = job_->plan;
+    return 1.0 * job_->domain.width() * job_->domain.rows * plan.fraction / plan.step(0) /
+           plan.step(1);
+  }
+
+  // Something that lasts as long as the job.
+  template <class T, class... Arguments>
+  T& keep(Arguments&&... arguments) {
+    return job_->keep<T>(std::forward<Arguments>(arguments)...);
   }
 
   // The body reads these bytes as they are, so no view that it writes may hold them.
@@ -173,6 +230,10 @@ class Stage {
   // unchanged, until then.
   void fuse() { fused_ = true; }
 
+  // As fuse(), for any readers anywhere, if the inputs allow; see waiting.hpp. Call it before any
+  // image is read.
+  void wait() { waits_ = true; }
+
   // Runs an exact stage at once and on the calling thread, in tiles of one row from the top down.
   // It needs no output.
   void in_order() { job_->in_order = true; }
@@ -191,6 +252,8 @@ class Stage {
       for (const RawPixels* read : job_->inputs) expect(!share_pixels(*read, *output.image));
       for (const Bytes& table : job_->tables) expect(!holds_any(*output.image, table));
     }
+    for (const RawPixels* read : named_inputs_)
+      for (const RawPixels* image : changed_) expect(read != image);
     if (runnable_) return true;
     store_images();
     return false;
@@ -208,10 +271,10 @@ class Stage {
     Backup backup;
     if (job.may_fail) backup.take(job, keeps_pixels_);
     if (run_within_ != nullptr) {
+      Waiting::settle(job);
       run_within_(job_, run_whole);
     } else {
-      job.prepare();
-      run_whole(job_, fused_);
+      run_or_wait();
     }
     if (!job.has_failed()) return true;
     backup.restore();
@@ -251,10 +314,54 @@ class Stage {
 
   template <class Pixels>
   const RawPixels& pixels_of(const Pixels& image) {
-    if constexpr (Borrowed<Pixels>)
+    if constexpr (Borrowed<Pixels>) {
+      waits_ = false;
       return borrow(region_of(image), false);
-    else
+    } else if constexpr (constexpr std::size_t kBytes = sizeof(typename Pixels::value_type);
+                         kBytes == sizeof(detail::BitsOf<typename Pixels::value_type>)) {
+      return value_of(image.pixels(), arrange<typename Pixels::value_type>);
+    } else {
+      waits_ = false;
       return image.pixels();
+    }
+  }
+
+  void note_use(RawPixels& output) {
+    changed_.add(&output);
+    output.later_reads >>= 1;
+  }
+
+  // A stage that may wait takes snapshots, and any stage reads those that there are.
+  [[gnu::noinline]] const RawPixels& value_of(const RawPixels& image, Arrange arrange) {
+    bool is_new = true;
+    for (const RawPixels* known : named_inputs_) is_new = is_new && known != &image;
+    if (is_new) named_inputs_.add(&image);
+    Snapshot* snapshot = snapshot_of(image);
+    // A stage that was fused within its block must run before that ends.
+    const bool is_fused =
+        !image.stored() && image.deferred != nullptr && source_of(image)->computes();
+    if (image.shape.empty() || (image.lazy() ? is_fused : !Steady::holds(image))) waits_ = false;
+    if (waits_ && image.lazy()) snapshot = &take_snapshot(image, arrange);
+    if (is_new && image.lazy()) {
+      if (snapshot != nullptr) snapshot->is_read_later = (image.later_reads & 1) != 0;
+      const_cast<RawPixels&>(image).later_reads >>= 1;
+    }
+    if (snapshot == nullptr) return image;
+    if (is_new) job_->held.add(snapshot);
+    // Each slice of a deeper stage would compute the rows again.
+    if (extents_.axes > 2 && snapshot->is_waiting()) Waiting::store(*snapshot->job);
+    return *snapshot->value;
+  }
+
+  void run_or_wait() {
+    Job& job = *job_;
+    job.prepare();
+    const bool is_exact = job.plan.sample == Sample::none;
+    const bool waits =
+        waits_ && may_defer(job) && (is_exact || job.plan.on_demand) && Waiting::has_room(job);
+    if (!waits && !(fused_ && may_defer(job))) Waiting::settle(job);
+    if (!waits || !is_exact) run_whole(job_, fused_ || waits);
+    if (waits) Waiting::begin(job_);
   }
 
   // Each view that is read has one image, and each that is written another.
@@ -293,7 +400,11 @@ class Stage {
       region.memory.height = extents_.height();
       return borrow(region, false);
     } else {
-      return image.pixels();
+      // The stage's own image guides it with its old pixels.
+      for (const RawPixels* own : changed_)
+        if (own == &image.pixels()) return *own;
+      const Snapshot* snapshot = snapshot_of(image.pixels());
+      return snapshot != nullptr ? pixels_of(image) : image.pixels();
     }
   }
 
@@ -331,6 +442,7 @@ class Stage {
   void store_images() {
     for (const RawPixels* read : job_->inputs)
       if (view_of(*read) == nullptr) materialise(*read);
+    for (const RawPixels* read : named_inputs_) materialise(*read);
     for (const Output& output : job_->outputs) {
       if (view_of(*output.image) != nullptr) continue;
       materialise(*output.image);
@@ -349,11 +461,14 @@ class Stage {
   Shared<Job> job_;
   Shape extents_;  // of the images, whatever the rectangle
   void (*run_within_)(const Shared<Job>&, Rectangle::Run) = nullptr;
+  List<const RawPixels*> named_inputs_;  // the images themselves, and not their snapshots
+  List<const RawPixels*> changed_;
   List<RawPixels*> views_;
   List<StandIn*> stand_ins_;
   bool runnable_;
   bool keeps_pixels_ = false;
   bool fused_ = false;
+  bool waits_ = false;
 };
 
 }  // namespace perforate::engine::inline PERFORATE_ISA

@@ -31,12 +31,13 @@ class Strip {
  public:
   static constexpr bool is_interior = Kind == StripKind::interior;
 
-  PERFORATE_INLINE Strip(const Tile& rows, int first_sample, int row_in_tile)
-      : tile(rows), first(first_sample), row(row_in_tile) {}
+  PERFORATE_INLINE Strip(const Tile& rows, int first_sample, int row_in_tile, int own_channel = 0)
+      : tile(rows), first(first_sample), row(row_in_tile), colour(own_channel) {}
 
   const Tile& tile;
   const int first;  // among the row's samples
   const int row;
+  const int colour;  // for a body that runs a channel at a time
 
   PERFORATE_INLINE int count() const { return is_interior ? N : minimum(N, tile.samples - first); }
   PERFORATE_INLINE Vec<bool, N> active() const {
@@ -66,12 +67,12 @@ class Strip {
 
   template <class T, int Axes, class... Index>
   PERFORATE_INLINE Vec<Word<T>, N> read(WindowKey<T, Axes> key, int dx, Index... rest) const {
-    return read(open(key), dx, rest...);
+    return read<true>(open(key), dx, rest...);
   }
 
   // The pixels at (offsets..., channel). Every offset within the window's reach is there, and the
   // channel is clamped, so a read may be made ahead of its condition.
-  template <class T, int Axes, class... Index>
+  template <bool Streams = false, class T, int Axes, class... Index>
   PERFORATE_INLINE Vec<Word<T>, N> read(const OpenWindow<T, Axes>& window, int dx,
                                         Index... rest) const {
     const int index[] = {dx, rest...};
@@ -81,6 +82,9 @@ class Strip {
     const int channel = minimum(maximum(index[Axes], 0), window.last_channel);
     const Word<T>* start = reinterpret_cast<const Word<T>*>(window.rows[entry]) +
                            channel * window.pitch + window.columns[window.own_column + dx];
+    if constexpr (Streams && Kind != StripKind::scattered)
+      for (std::size_t line = 0; line < N * sizeof(T); line += 64)
+        detail::prefetch(start + first, line + 1024);
     if constexpr (Kind != StripKind::scattered) return load<N>(start + first);
     const int leftmost = tile.xs[0];
     return to<Word<T>>(

@@ -2,6 +2,7 @@
 #ifndef PERFORATE_STAGE_WORKER_HPP
 #define PERFORATE_STAGE_WORKER_HPP
 
+#include "perforate/stage/copier.hpp"
 #include "perforate/stage/window_set.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -65,6 +66,7 @@ class Worker {
     const GridAxis down = grid.along(1, job.domain);
     even_rows_ = down.multiples();
     merged_rows_ = detail::min(even_rows_, detail::ceil_div(unmerged_from_[1], down.step));
+    if (tiles != Tiles::scattered) copier_ = Copier(job, grid.spacing, across.count(), lanes);
   }
 
   // How many rows of samples from `at` on make one tile.
@@ -84,6 +86,7 @@ class Worker {
           !output.overwritten && !(old_pixels_given && output.has_old_pixels))
         preload(output, origin, rows, destinations[index]);
     origin[1] += job_.corner[1];
+    if (copier_) return copier_.copy(origin[1], destinations->first_row, destinations->pitch);
     run(*job_.regular_body, origin, rows, samples_, false, destinations);
     if (edge_lane_ > samples_) close_gap(rows, destinations);
   }
@@ -188,6 +191,7 @@ class Worker {
   WindowSet unmerged_;
   List<TargetRows> targets_;
   RowLayout old_layout_;
+  Copier copier_;
 };
 
 // Computes rows first..last of samples into `results`, one for each output.
@@ -216,6 +220,7 @@ class ComputedRows final : public RowSource {
   ComputedRows(const Shared<Job>& job, const Grid& grid) : job_(job), grid_(grid) {}
 
   Owned<RowReader> open(const RowLayout& layout) const override {
+    if (const RowSource* filter = whole_filter()) return filter->open(layout);
     // A reader that lands on every n-th sample is spared the others. Past them it finds the last
     // sample, which a wider grid has only if it lies at the edge.
     const GridAxis across = grid_.along(0, job_->domain);
@@ -234,8 +239,16 @@ class ComputedRows final : public RowSource {
     return new Reader(*job_, wider, every_one);
   }
   bool reads(const RawPixels* image) const override { return job_->reads(image); }
+  bool computes() const override { return true; }
+  const SumRows* as_sum() const override {
+    return whole_filter() != nullptr ? whole_filter()->as_sum() : nullptr;
+  }
 
  private:
+  const RowSource* whole_filter() const {
+    return grid_.spacing == every_pixel() ? filter_behind(*job_) : nullptr;
+  }
+
   class Reader final : public RowReader {
    public:
     Reader(Job& job, const Grid& grid, const RowLayout& layout)

@@ -3,6 +3,7 @@
 #define PERFORATE_VECTORS_DIVISION_HPP
 
 #include "perforate/vectors/convert.hpp"
+#include "perforate/vectors/mask.hpp"
 #include "perforate/vectors/product.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -24,6 +25,15 @@ template <class T, int N>
   return a;
 }
 
+// Sums of bytes are, and floats divide them twice as fast as doubles.
+template <class T, int N>
+PERFORATE_INLINE bool are_small(const Vec<T, N>& a) {
+  if constexpr (Vec<T, N>::kWhole)
+    return !any(bits_as<unsigned>(a) > (1U << 20));
+  else
+    return are_small(a.low | a.high);
+}
+
 // The compilers multiply instead.
 template <class T, int N>
 PERFORATE_INLINE Vec<T, N> divide_by_constant(const Vec<T, N>& a, T b) {
@@ -41,8 +51,18 @@ PERFORATE_INLINE Vec<T, N> divide_by_constant(const Vec<T, N>& a, T b) {
 
 }  // namespace simd
 
+// For dividends up to 2^20. The factor is slightly more than 1 / b: a whole quotient is never
+// missed, nor the next one reached.
+template <simd::Integer T, int N>
+PERFORATE_INLINE Vec<T, N> small_quotient(const Vec<T, N>& a, simd::Like<T> b) {
+  return to<T>(
+      to<int>(times(to<float>(to<int>(a)), (1 + 0x1p-21F) / static_cast<float>(b + (b == 0)))));
+}
+
 template <simd::Integer T, int N>
 PERFORATE_INLINE Vec<T, N> operator/(const Vec<T, N>& a, const Vec<T, N>& b) {
+  if constexpr (sizeof(T) == 4)
+    if (simd::are_small(a)) return to<T>(to<int>(to<float>(to<int>(a)) / to<float>(b)));
   if constexpr (sizeof(T) == 8)
     return simd::divide_by_lane(a, b);
   else
@@ -57,11 +77,11 @@ PERFORATE_INLINE Vec<T, N> operator/(const Vec<T, N>& a, simd::Like<T> b) {
   }
   if constexpr (sizeof(T) == 8) {
     return a / Vec<T, N>(b);
+  } else if constexpr (sizeof(T) == 4) {
+    if (simd::are_small(a)) return small_quotient(a, b);
+    return to<T>(times(to<double>(a), (1 + 0x1p-40) / static_cast<double>(b + (b == 0))));
   } else {
-    // Slightly more than 1: a whole quotient is never missed, nor the next one reached.
-    using Real = simd::Roomy<T>;
-    constexpr Real kOne = sizeof(T) == 4 ? Real(1 + 0x1p-40) : Real(1 + 0x1p-20);
-    return to<T>(times(to<Real>(a), kOne / static_cast<Real>(b + (b == 0))));
+    return small_quotient(a, b);
   }
 }
 

@@ -61,7 +61,8 @@ inline constexpr int kPermuted = sizeof(T) == 4   ? 8
                                  : sizeof(T) == 1 ? 16
                                                   : 0;
 template <class T, int Size>
-inline constexpr bool kPermutes = Size <= 4 * kPermuted<T> && (sizeof(T) == 4 || Size % 16 == 0);
+inline constexpr bool kPermutes =
+    Size <= (sizeof(T) == 1 ? 16 : 4) * kPermuted<T> && (sizeof(T) == 4 || Size % 16 == 0);
 
 template <int Size, class T, class I, int N>
 PERFORATE_INLINE Vec<T, N> permuted(const T* table, const Vec<I, N>& index) {

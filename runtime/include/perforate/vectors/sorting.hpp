@@ -75,10 +75,14 @@ inline constexpr SmallNetwork kSmallNetwork{Count};
 
 // Even with NaN, or zeros of both signs, no value is lost.
 template <class V>
+PERFORATE_INLINE void exchange(V a, V b, V& low, V& high) {
+  low = smaller(a, b);
+  high = larger(b, a);
+}
+
+template <class V>
 PERFORATE_INLINE void order(V& low, V& high) {
-  const V least = smaller(low, high);
-  high = larger(high, low);
-  low = least;
+  exchange(low, high, low, high);
 }
 
 // Sorts one register of each of Count vectors, `pitch` elements apart, without leaving registers.

@@ -8,6 +8,7 @@
 #include "perforate/vectors/division.hpp"
 #include "perforate/vectors/look_up.hpp"
 #include "perforate/vectors/math.hpp"
+#include "perforate/vectors/narrow.hpp"
 #include "perforate/vectors/near.hpp"
 #include "perforate/vectors/sorting.hpp"
 
