@@ -103,12 +103,18 @@ class Gatherer {
     bool has_any_channel = false;
     long long turns = 1;
     int kernel = -1;
+    bool keeps_to_row = false;  // and its column follows from the coordinates
   };
 
   void add(Node& read, const Node& statement, const Scene& scene) {
     const Node written = coordinates_of(read);
     const Node channel = scene.expand(read.children.back());
     Group group{&statement, read.ref, scene.expand(written), {}, {}};
+    group.keeps_to_row = written.children.size() > 1 && !differs(work_, written[1]) &&
+                         !group.place[0].contains(Op::pixel) &&
+                         !group.place[0].find([](const Node& part) {
+                           return part.op == Op::runtime || part.op == Op::opaque;
+                         });
     for (const Counter& counter : scene.counters()) {
       const Node& loop = *counter.loop;
       if (loop.kernel >= 0 && mentions(group.place, counter.variable)) group.kernel = loop.kernel;
@@ -140,8 +146,10 @@ class Gatherer {
     const Node first = *group.reads[0];
     long long taps = 0;
     std::optional<long long> used = 0;
+    bool is_sliced = work_.images[first.ref].axes == 3 && first.type == kFloat;
     for (const Group& other : groups_) {
       if (other.image != first.ref) continue;
+      is_sliced = is_sliced && other.keeps_to_row;
       taps += other.turns;
       used = used && !other.has_any_channel
                  ? std::optional(std::max(*used, *other.channels.rbegin() + 1))
@@ -154,11 +162,12 @@ class Gatherer {
     const std::string& image = work_.images[first.ref].text;
     std::vector<Node> parts = coordinates_of(first).children;
     const std::string pattern = "$.template at<$>(" + holes(parts.size()) + ")";
-    parts.insert(
-        parts.begin(),
-        {work_.set_up_once(image, "cells",
-                           runtime("@::cells(" + holes(arguments.size()) + ")", arguments, kAuto)),
-         work_.name(work_.lanes)});
+    parts.insert(parts.begin(),
+                 {work_.set_up_once(image, "cells",
+                                    runtime((is_sliced ? "@::stacks(" : "@::cells(") +
+                                                holes(arguments.size()) + ")",
+                                            arguments, kAuto)),
+                  work_.name(work_.lanes)});
     Node fetched = runtime(pattern, parts, kAuto);
     fetched.varies = true;
     fetched.cost = kCostOfGather;

@@ -11,6 +11,7 @@ struct Pass {
 constexpr Pass kPasses[] = {
     // Many ways of writing a body become one. Loops are counted while a break is still a jump.
     {"find_tables", find_tables},
+    {"recognise_sorts", recognise_sorts},
     {"count_loops", count_loops},
     {"remove_jumps", remove_jumps},
     {"privatise", privatise},

@@ -9,6 +9,7 @@
 namespace perforate::transforms {
 
 void find_tables(Work& work);
+void recognise_sorts(Work& work);
 void count_loops(Work& work);
 void remove_jumps(Work& work);
 void privatise(Work& work);

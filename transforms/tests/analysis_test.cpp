@@ -97,6 +97,7 @@ TEST(Rewrites, EachIsMadeAndNamed) {
       {"only copies", 2},         {"fused", 5}};
   for (const auto& [words, count] : expected)
     EXPECT_THAT(lines, Contains(HasSubstr(words)).Times(::testing::Ge(count))) << words;
+  EXPECT_THAT(lines, Contains(HasSubstr("proved to sort")).Times(2));
 }
 
 TEST_F(Explain, AVariantKeepsCommentsAndNeedsThreadsOnlyIfAsked) {

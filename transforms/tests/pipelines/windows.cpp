@@ -144,6 +144,43 @@ void ranks_of_other_shapes(const Picture& in, Picture& out) {
   }
 }
 
+void insertion_sort(int* items, int count) {
+  int moved;
+  int to;
+  for (int next = 1; next < count; next++) {
+    moved = items[next];
+    for (to = next; to > 0 && moved < items[to - 1]; to--) items[to] = items[to - 1];
+    items[to] = moved;
+  }
+}
+
+// The last loops stop one turn short of sorting.
+void sorts_by_hand(const Picture& in, Picture& out) {
+  const Bytes bytes = scaled_to<std::uint8_t>(in, 255);
+  for (auto [x, y] : pf::each(out, "sorts_by_hand")) {
+    int ragged[9];
+    int count = 0;
+    for (int v = y - 1; v <= y + 1; ++v)
+      for (int u = x - 1; u <= x + 1; ++u)
+        if (u >= 0 && v >= 0 && u < in.width() && v < in.height()) ragged[count++] = bytes(u, v, 0);
+    insertion_sort(ragged, count);
+    std::uint8_t row[5];
+    std::uint8_t column[4];
+    for (int i = 0; i < 5; ++i) row[i] = bytes.clamped(x + i, y, 0);
+    for (int a = 0; a < 4; ++a) {
+      int least = a;
+      for (int b = a + 1; b < 5; ++b)
+        if (row[b] < row[least]) least = b;
+      std::swap(row[a], row[least]);
+    }
+    for (int j = 0; j < 4; ++j) column[j] = bytes.clamped(x, y + j, 0);
+    for (int a = 0; a < 2; ++a)
+      for (int b = 0; b < 3 - a; ++b)
+        if (column[b] > column[b + 1]) std::swap(column[b], column[b + 1]);
+    out(x, y, 0) = float(ragged[count / 2] + 256 * (row[1] + 256 * column[0]));
+  }
+}
+
 void narrow_lanes(const Picture& in, Picture& out) {
   const Bytes bytes = scaled_to<std::uint8_t>(in, 255);
   const int limit = unknown(-40000);
@@ -205,6 +242,24 @@ void splat(const Picture& in, Picture& out) {
     out(x, y, 0) = grid(x / 7, y / 7, 0, 0) + grid(x / 7, y / 7, 1, 2) + float(counts(y % 4, 0, 0));
 }
 
+// Shallow, deep, and too deep for a permute.
+void sliced(const Picture& in, Picture& out) {
+  for (const int depth : {5, 20, 33}) {
+    pf::Image<float, 4> grid(in.width() / 11 + 1, in.height() / 7 + 1, depth, 2);
+    for (int z = 0; z < depth; ++z)
+      for (int v = 0; v < grid.height(); ++v)
+        for (int u = 0; u < grid.width(); ++u) {
+          grid(u, v, z, 0) = float(u + 30 * v);
+          grid(u, v, z, 1) = float(z * (u + 1));
+        }
+    for (auto [x, y] : pf::each(out, "sliced")) {
+      const int level = int(in(x, y, 0) * 40) - 2;
+      for (int c = 0; c < 2; ++c)
+        out(x, y, 0) += grid.clamped(x / 10 - 1, y / 6, level, c);  // gather
+    }
+  }
+}
+
 Picture smoothed(const Picture& in, int radius) {
   const std::vector<float> weights(2 * radius + 1, 0.1F);
   Picture rows(in.width(), in.height(), in.channels());
@@ -263,10 +318,12 @@ ENTRY run(const Picture& in, Picture& out, int which = 0) {
   CASE(wild_pixels)
   CASE(ragged_ranks)
   CASE(ranks_of_other_shapes)
+  CASE(sorts_by_hand)
   CASE(narrow_lanes)
   CASE(curves)
   CASE(sheared)
   CASE(splat)
+  CASE(sliced)
   CASE(several_readers)
   return nullptr;
 }

@@ -136,11 +136,13 @@ class ColumnPass {
 
   void list_wanted_rows() {
     wanted_ = {};
+    fresh_ = {};
     for (int row = 0; row < reach_; ++row) {
       bool is_wanted = false;
       for (int k = 0, tap = row; k < outputs_ && tap >= 0; ++k, tap -= step_)
         is_wanted = is_wanted || (tap < height_ && is_read_[tap]);
       if (is_wanted) wanted_.add(row);
+      if (is_wanted && row >= height_ - step_ && window_.source->stored()) fresh_.add(row);
     }
   }
 
@@ -170,6 +172,8 @@ class ColumnPass {
     sweep.outputs = outputs_;
     sweep.step = step_;
     sweep.out_stride = margins_.bytes();
+    sweep.fresh = fresh_.data();
+    sweep.fresh_count = &step == steps_.begin() ? static_cast<int>(fresh_.size()) : 0;
     if (!step.is_folded) return loops_.weigh_columns(sweep, step.weighing);
     if (is_tiled_) {
       sweep.partials = blocks_.data();
@@ -201,6 +205,7 @@ class ColumnPass {
   List<const std::byte*> earlier_rows_;
   List<bool> is_read_;  // by tap
   List<int> wanted_;
+  List<int> fresh_;   // those of them that the rows before did not want
   List<Step> steps_;  // by term
 
   List<int> block_taps_;

@@ -86,6 +86,7 @@ template <Fold F, class In, class Lane>
     const auto at = [&](const std::byte* line) __attribute__((always_inline)) {
       return to<Lane>(load<kStep>(reinterpret_cast<const In*>(line + sweep.shift) + x));
     };
+    sweep.prefetch<1>(x * sizeof(In));
     V shared = kNeutral<F, Lane>;
 #pragma GCC unroll 1
     for (const int* tap = first; tap != last; ++tap)

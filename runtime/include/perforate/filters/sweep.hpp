@@ -23,6 +23,17 @@ struct Sweep {
   const std::byte* const* partials = nullptr;
   int partial_count = 0;
   std::ptrdiff_t partial_shift = 0;
+  // Lines of an image that no earlier sweep has read.
+  const int* fresh = nullptr;
+  int fresh_count = 0;
+
+  template <std::size_t Bytes>
+  PERFORATE_INLINE void prefetch(std::ptrdiff_t at) const {
+#pragma GCC unroll 1
+    for (int k = 0; k < fresh_count; ++k)
+      for (std::size_t line = 0; line < Bytes; line += 64)
+        detail::prefetch(lines[fresh[k]] + shift + at, line + 512);
+  }
 
   PERFORATE_INLINE const std::byte* line(int output, int tap) const {
     return lines[output * step + tap] + shift + output * shift_step;

@@ -4,7 +4,6 @@
 
 #include "perforate/detail/tree_table.hpp"
 #include "perforate/filters/sweep.hpp"
-#include "perforate/vectors/look_up.hpp"
 #include "perforate/vectors/narrow.hpp"
 
 namespace perforate::engine::inline PERFORATE_ISA {
@@ -106,6 +105,7 @@ template <class In, class Lane, class Out>
   for_stretches<Lane>(
       sweep.count,
       [&]<int... B>(int x, std::integer_sequence<int, B...>) __attribute__((always_inline)) {
+        sweep.prefetch<sizeof...(B) * sizeof(Block<In>)>(x * sizeof(In));
 #pragma GCC unroll 1
         for (int k = 0; k < sweep.outputs; ++k) {
           const std::byte* const* lines = sweep.lines + k * sweep.step;
@@ -151,7 +151,8 @@ template <class In, class Lane>
   const Weighing::Pair* const singles = first + weighing.sums;
   const Weighing::Pair* const last = weighing.pairs.end();
 #pragma GCC unroll 1
-  for (int x = 0; x < sweep.count; x += kStep) {
+  for (int x = 0; x < sweep.count && paired > 0; x += kStep) {
+    sweep.prefetch<kStep * sizeof(In)>(x * sizeof(In));
 #pragma GCC unroll 1
     for (int k = 0; k < paired; k += 2) {
       const auto at = [&, lines = sweep.lines + k * step](int line) __attribute__((always_inline)) {
@@ -160,7 +161,7 @@ template <class In, class Lane>
       V upper = Lane{}, lower = Lane{};
       V above = at(first->line), below = at(first->other + step);
       const Weighing::Pair* pair = first;
-#pragma GCC unroll 1
+#pragma GCC unroll 2
       for (; pair != singles; ++pair) {
         const V next_above = at(pair->line + step), next_below = at(pair->other);
         upper = plus_weighted<In>(upper, above + next_below, weight_as<Lane>(*pair));
@@ -180,75 +181,87 @@ template <class In, class Lane>
   sweep.lines += paired * step;
   sweep.out += paired * sweep.out_stride;
   sweep.outputs -= paired;
+  if (paired > 0) sweep.fresh_count = 0;
   if (sweep.outputs > 0) weigh<In, Lane, Lane>(sweep, weighing);
 }
 
-// A 64-byte load off its boundary takes two turns. So the taps just right of the middle are cut out
-// of aligned registers, while the loads of those on the left run beside that.
-template <class Lane, class Out, int... R>
-PERFORATE_INLINE bool weigh_spliced(const Sweep& sweep, const Weighing& weighing,
-                                    std::integer_sequence<int, R...>) {
+// The tap in the middle, if all lie side by side with mirrored weights.
+template <class Lane>
+const std::byte* middle_of(const Sweep& sweep, const Weighing& weighing) {
+  if (weighing.spacing != 1 || static_cast<int>(weighing.pairs.size()) != weighing.sums + 1)
+    return nullptr;
+  const std::byte* const middle = sweep.lines[weighing.pairs.back().line];
+  const auto is_at = [&](int line, std::ptrdiff_t distance) {
+    return reinterpret_cast<std::intptr_t>(sweep.lines[line]) -
+               reinterpret_cast<std::intptr_t>(middle) ==
+           distance * std::ptrdiff_t{sizeof(Lane)};
+  };
+  for (int pair = 0; pair < weighing.sums; ++pair)
+    if (!is_at(weighing.pairs[pair].line, pair - weighing.sums) ||
+        !is_at(weighing.pairs[pair].other, weighing.sums - pair))
+      return nullptr;
+  return middle;
+}
+
+template <int Distance, class V, int... I>
+PERFORATE_INLINE V spliced(const V& low, const V& high, std::integer_sequence<int, I...>) {
+  return V::of(__builtin_shufflevector(low.native, high.native, (Distance + I)...));
+}
+
+// A 64-byte load off its boundary takes two turns. So the near taps on the right are cut out of
+// registers, while those on the left are loaded.
+template <class Lane, class Out, int... R, int... D>
+PERFORATE_INLINE void weigh_around(const std::byte* middle, const Sweep sweep,
+                                   const Weighing& weighing, std::integer_sequence<int, R...>,
+                                   std::integer_sequence<int, D...>) {
   constexpr int kStep = simd::kPerRegister<Lane>;
   using V = Vec<Lane, kStep>;
-  using Index = simd::Signed<sizeof(Lane)>;
-  if (weighing.sums < 3 || weighing.differences > weighing.sums) return false;
-  const Weighing::Pair* const first = weighing.pairs.begin();
-  const Weighing::Pair* const singles = first + weighing.sums;
-  const Weighing::Pair* const last = weighing.pairs.end();
-  const auto address = [&](int line) {
-    return reinterpret_cast<std::uintptr_t>(sweep.lines[line] + sweep.shift);
-  };
-  const int middle = singles[-1].other;
-  const std::uintptr_t base = address(middle) / sizeof(V) * sizeof(V);
-  const Weighing::Pair* near = singles;
-  while (near != first && address(near[-1].other) - base <= sizeof(V)) --near;
-  if (singles - near < 3) return false;
+  const int radius = weighing.sums;
+  const Weighing::Pair* const centre = &weighing.pairs[radius];
   const Ends<Lane, Out> ends(weighing);
-  const auto skew = static_cast<std::ptrdiff_t>(address(middle) - base);
 #pragma GCC unroll 1
   for (int k = 0; k < sweep.outputs; ++k) {
+    const auto* line = reinterpret_cast<const Lane*>(middle + sweep.shift + k * sweep.shift_step);
+    Out* out = reinterpret_cast<Out*>(sweep.out + k * sweep.out_stride);
 #pragma GCC unroll 1
-    for (int x = 0; x < sweep.count; x += kLanes) {
-      const std::ptrdiff_t shift =
-          sweep.shift + k * sweep.shift_step + std::ptrdiff_t{x} * sizeof(Lane);
-      const auto at = [&](int line, int part) __attribute__((always_inline)) {
-        return load<kStep>(reinterpret_cast<const Lane*>(sweep.lines[line] + shift) + part * kStep);
+    for (const Lane* const end = line + sweep.count; line != end; line += kLanes, out += kLanes) {
+      const auto at = [&](int part, int distance) __attribute__((always_inline)) {
+        return load<kStep>(line + part * kStep + distance);
       };
-      const auto* const aligned = reinterpret_cast<const Lane*>(sweep.lines[middle] + shift - skew);
-      V sums[] = {((void)R, V(ends.start()))...};
-      const Weighing::Pair* pair = first;
-#pragma GCC unroll 1
-      for (; pair != near; ++pair)
-        ((sums[R] = plus_weighted<Lane>(sums[R], at(pair->line, R) + at(pair->other, R),
-                                        weight_as<Lane>(*pair))),
-         ...);
-#pragma GCC unroll 1
-      do {
-        const auto index = simd::counting<Index, 0, kStep>(simd::Indices<kStep>()) +
-                           static_cast<Index>((address(pair->other) - base) / sizeof(Lane));
+      const V parts[] = {at(R, 0)..., at(sizeof...(R), 0)};
+      V sums[] = {plus_weighted<Lane>(V(ends.start()), parts[R], weight_as<Lane>(*centre))...};
+      const auto add_near = [&]<int Distance>(std::integral_constant<int, Distance>) __attribute__((
+                                always_inline)) {
         ((sums[R] = plus_weighted<Lane>(
-              sums[R], at(pair->line, R) + simd::permuted<2 * kStep>(aligned + R * kStep, index),
-              weight_as<Lane>(*pair))),
+              sums[R],
+              at(R, -Distance) + spliced<Distance>(parts[R], parts[R + 1], simd::Indices<kStep>()),
+              weight_as<Lane>(centre[-Distance]))),
          ...);
-      } while (++pair != singles);
+        return Distance < radius;
+      };
+      if ((add_near(std::integral_constant<int, D + 1>()) && ...)) {
 #pragma GCC unroll 1
-      for (; pair != last; ++pair)
-        ((sums[R] = plus_weighted<Lane>(sums[R], at(pair->line, R), weight_as<Lane>(*pair))), ...);
-      Out* const out = reinterpret_cast<Out*>(sweep.out + k * sweep.out_stride) + x;
+        for (int distance = sizeof...(D) + 1; distance <= radius; ++distance)
+          ((sums[R] = plus_weighted<Lane>(sums[R], at(R, -distance) + at(R, distance),
+                                          weight_as<Lane>(centre[-distance]))),
+           ...);
+      }
+      (detail::prefetch(out + R * kStep), ...);
       (store(out + R * kStep, ends.finish(sums[R])), ...);
     }
   }
-  return true;
 }
 
 // Its lines must be readable for one more register.
 template <class Lane, class Out>
-[[gnu::noinline]] void weigh_row(const Sweep& given, const Weighing& weighing) {
+[[gnu::noinline]] void weigh_row(const Sweep& sweep, const Weighing& weighing) {
+  constexpr int kNear = 12;
   if constexpr (simd::kRegisterBytes == 64 && sizeof(Lane) <= 4)
-    if (weigh_spliced<Lane, Out>(Sweep(given), weighing,
-                                 simd::Indices<kLanes / simd::kPerRegister<Lane>>()))
-      return;
-  weigh<Lane, Lane, Out>(given, weighing);
+    if (const std::byte* middle = weighing.sums > 2 ? middle_of<Lane>(sweep, weighing) : nullptr)
+      return weigh_around<Lane, Out>(middle, sweep, weighing,
+                                     simd::Indices<kLanes / simd::kPerRegister<Lane>>(),
+                                     simd::Indices<kNear>());
+  weigh<Lane, Lane, Out>(sweep, weighing);
 }
 
 // A binomial line of bytes, by the averaging tree of its length.
