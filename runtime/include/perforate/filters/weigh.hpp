@@ -147,11 +147,12 @@ template <class In, class Lane>
   Sweep sweep = given;
   const int step = sweep.step;
   const int paired = weighing.spacing == step && weighing.sums > 2 ? sweep.outputs / 2 * 2 : 0;
+  const int width = paired > 0 ? sweep.count : 0;
   const Weighing::Pair* const first = weighing.pairs.begin();
   const Weighing::Pair* const singles = first + weighing.sums;
   const Weighing::Pair* const last = weighing.pairs.end();
 #pragma GCC unroll 1
-  for (int x = 0; x < sweep.count && paired > 0; x += kStep) {
+  for (int x = 0; x < width; x += kStep) {
     sweep.prefetch<kStep * sizeof(In)>(x * sizeof(In));
 #pragma GCC unroll 1
     for (int k = 0; k < paired; k += 2) {
