@@ -134,6 +134,7 @@ Lifted Nests::lift(const Analyses& analyses, const Stmt* loop, Nest& nest) const
   Lifted first = lift_with({});
   const std::vector<const ValueDecl*>& doubtful = first.aggregates;
   std::vector<std::set<const ValueDecl*>> guesses;
+  guesses.reserve(2 * doubtful.size() + 1);
   for (const ValueDecl* one : doubtful) guesses.push_back({one});
   for (const ValueDecl* one : doubtful.size() > 2 ? doubtful : std::vector<const ValueDecl*>()) {
     guesses.emplace_back(doubtful.begin(), doubtful.end());

@@ -337,8 +337,10 @@ int Algebra::unknown(int variable, unsigned on, Kind kind) {
 int Algebra::define(int variable, const Node& value, const Path& path) {
   Version made{variable, depends(value), {}, value, {}};
   if (!value.type.is_real()) made.value = polynomial(value, path);
-  if (value.type == kInt && made.depends != 0 && (made.depends = depends(made.value)) == 0)
-    made.definition = spell(made.value);
+  if (value.type == kInt && made.depends != 0) {
+    made.depends = depends(made.value);
+    if (made.depends == 0) made.definition = spell(made.value);
+  }
   const auto version = static_cast<int>(versions.size());
   versions.push_back(made);
   if (value.type.is_real() || made.depends == 0) return version;

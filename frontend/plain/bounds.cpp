@@ -274,7 +274,8 @@ std::optional<Algebra::RealBound> Algebra::real_by_definition(const Node& value,
       for (const auto& [on_way, source] : version.ways) {
         Found next = real_bound(stamp_of(source), longer(path, on_way), is_upper);
         if (next && !on_way.empty()) next->is_tight = false;
-        if (!(all = &on_way == &version.ways[0].conditions ? next : join(all, next, true))) break;
+        all = all ? join(all, next, true) : next;
+        if (!all) break;
       }
       return all;
     }
@@ -291,7 +292,8 @@ std::optional<Algebra::RealBound> Algebra::real_by_definition(const Node& value,
       for (const int arm : {0, 1}) {
         Path known = path;
         add_condition(value[0], arm == 0, known);
-        if ((arms[arm] = real_bound(value[arm + 1], known, is_upper))) arms[arm]->is_tight = false;
+        arms[arm] = real_bound(value[arm + 1], known, is_upper);
+        if (arms[arm]) arms[arm]->is_tight = false;
       }
       return join(arms[0], arms[1], true);
     }

@@ -327,7 +327,8 @@ class Counter {
     Node& body = count[kBody];
     substitute(body, old, own);
     for (auto at = body.children.end(); at != body.children.begin();) {
-      if (!mentions(*--at, own.ref) && !at->contains(Op::leave)) continue;
+      --at;
+      if (!mentions(*at, own.ref) && !at->contains(Op::leave)) continue;
       if (variable_changed(*at) != own.ref || at->op != Op::assign) break;
       at = body.children.erase(at);
     }
