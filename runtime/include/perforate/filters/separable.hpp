@@ -135,7 +135,9 @@ class SeparableReader final : public FilterReader {
     row_ = row;
     const int count = detail::round_up(columns().count, loops::kLanes);
     if (columns().stride == 1) {
-      combine({lines_.data(), 0, out, count, channels(), 0, channel_bytes, step});
+      Sweep sweep{lines_.data(), 0, out, count, channels(), 0, channel_bytes, step};
+      sweep.next_written = next_written;
+      combine(sweep);
     } else {
       for (int c = 0; c < channels(); ++c) {
         split(row + c * step);

@@ -23,6 +23,7 @@ struct Sweep {
   const std::byte* const* partials = nullptr;
   int partial_count = 0;
   std::ptrdiff_t partial_shift = 0;
+  const std::byte* next_written = nullptr;  // as in RowReader
   // Lines of an image that no earlier sweep has read.
   const int* fresh = nullptr;
   int fresh_count = 0;

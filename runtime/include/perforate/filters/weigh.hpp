@@ -218,6 +218,10 @@ PERFORATE_INLINE void weigh_around(const std::byte* middle, const Sweep sweep,
   constexpr int kStep = simd::kPerRegister<Lane>;
   using V = Vec<Lane, kStep>;
   const int radius = weighing.sums;
+  const std::size_t ahead = sweep.next_written == nullptr
+                                ? detail::kPrefetchBytes
+                                : reinterpret_cast<std::uintptr_t>(sweep.next_written) -
+                                      reinterpret_cast<std::uintptr_t>(sweep.out);
   const Weighing::Pair* const centre = &weighing.pairs[radius];
   const Ends<Lane, Out> ends(weighing);
 #pragma GCC unroll 1
@@ -247,7 +251,7 @@ PERFORATE_INLINE void weigh_around(const std::byte* middle, const Sweep sweep,
                                           weight_as<Lane>(centre[-distance]))),
            ...);
       }
-      (detail::prefetch(out + R * kStep), ...);
+      (detail::prefetch(out + R * kStep, ahead), ...);
       (store(out + R * kStep, ends.finish(sums[R])), ...);
     }
   }

@@ -71,6 +71,10 @@ class WindowCache {
 
   const WindowRows& view() const { return view_; }
 
+  void announce(const std::byte* next_written) {
+    if (reader_) reader_->next_written = next_written;
+  }
+
   // Whether every row so far has passed the footprint's check.
   bool is_tame() const { return is_tame_; }
 

@@ -28,7 +28,6 @@ class Stacks {
                               .data();
     for (int y = 0; y <= last_[1]; ++y) {
       float* const row = stacks + column * shape.width() * y;
-      std::memset(row, 0, sizeof(float) * column * shape.width());
       for (int z = 0; z <= last_[2]; ++z)
         for (int c = 0; c < channels; ++c) {
           const auto* pixels =
@@ -56,15 +55,34 @@ class Stacks {
   }
 
   template <int Depth, int N>
+  PERFORATE_INLINE static Vec<float, N> at_depth(const float* stack, const Vec<int, N>& z) {
+    if constexpr (Depth == N)
+      return Vec<float, N>::of(detail::permute(load<N>(stack).native, z.native));
+    else
+      return look_up<Depth>(stack, z, true);
+  }
+
+  template <int Depth, int N>
   PERFORATE_INLINE static Cell<float, N> from_row(const float* row, const Vec<int, N>& x,
                                                   const Vec<int, N>& z) {
     Cell<float, N> cell{};
     if constexpr (Vec<float, N>::kWhole) {
-      for (const auto [column, lanes] : values_of(x, true)) {
-        const float* const stack = row + std::ptrdiff_t{column} * kCellSize * Depth;
+      // Columns mostly rise along the strip.
+      int first = x.native[0];
+      int last = x.native[N - 1];
+      if (__builtin_expect(any(x < first || x > last), false)) {
+        first = lowest(x, true);
+        last = highest(x, true);
+      }
+      const float* stack = row + std::ptrdiff_t{first} * kCellSize * Depth;
+#pragma GCC unroll 4
+      for (int c = 0; c < kCellSize; ++c) cell.channels[c] = at_depth<Depth>(stack + c * Depth, z);
+#pragma GCC unroll 1
+      for (int column = first + 1; column <= last; ++column) {
+        stack += kCellSize * Depth;
 #pragma GCC unroll 4
         for (int c = 0; c < kCellSize; ++c)
-          where(lanes, cell.channels[c]) = look_up<Depth>(stack + c * Depth, z, true);
+          where(x == column, cell.channels[c]) = at_depth<Depth>(stack + c * Depth, z);
       }
     } else {
       const auto low = from_row<Depth>(row, x.low, z.low);

@@ -24,9 +24,10 @@ struct WindowSet {
   }
 
   // False once a row is unfit for merged taps.
-  bool move_to(const Coordinates& origin) {
+  bool move_to(const Coordinates& origin, const std::byte* next_written = nullptr) {
     bool tame = true;
     for (WindowCache& cache : caches) {
+      cache.announce(next_written);
       cache.move_to(origin);
       tame = tame && cache.is_tame();
     }

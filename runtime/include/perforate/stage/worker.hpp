@@ -122,8 +122,9 @@ class Worker {
 
   void run(const Body& body, const Coordinates& origin, int rows, int samples, bool scattered,
            const Destination* destinations) {
+    const std::byte* const next_written = targets_.empty() ? nullptr : destinations->first_row;
     int merged = met_wild_row_ ? 0 : merged_samples(origin, scattered);
-    if (!windows(merged != INT_MAX).move_to(origin) && merged != 0) {
+    if (!windows(merged != INT_MAX).move_to(origin, next_written) && merged != 0) {
       met_wild_row_ = true;
       if (std::exchange(merged, 0) == INT_MAX) windows(true).move_to(origin);
     }
