@@ -51,6 +51,9 @@ class Narrower {
   void settle(Node& statement) {
     if (statement.op != Op::branch || statement.name != kDemand) return;
     statement.name.clear();
+    // Unrolling may have made the test a constant.
+    if (statement[0].value == 0) statement = block();
+    if (statement.op != Op::branch || statement[0].op != Op::greater) return;
     const Node& tested = statement[0][0];
     Node value = tested.op == Op::absolute ? tested[0] : tested;
     const Node known = flow_.stamped(statement[0]);

@@ -242,6 +242,10 @@ void dependent(const byte* src, byte* dst, int w, int h, int stride) {
     for (int x = 0; x < w; ++x) most = std::max<int>(most, src[y * stride + x]);
     for (int x = 0; x < w; ++x) dst[y * stride + x] += byte(src[y * stride + x] * 9 / most);
   }
+  for (int c = 0; c < 1; ++c)  // stays: at another pixel
+    for (std::size_t y = 1; y + 1 < std::size_t(h); y++)
+      for (std::size_t x = 1; x + 1 < std::size_t(w); x++)
+        dst[c + x + y * stride] += dst[std::max(int(x) - 1, 0) + int(y) * stride + c];
   dst[0] = byte(counts[9] + int(total));
 }
 
@@ -264,5 +268,6 @@ const Case CASES[] = {CASE(sloppy_cross, 1, kNoGaps),
                       CASE(pixelate, 1),
                       CASE(through_a_table, 1),
                       CASE(rotated, 3, kApart),
-                      CASE(flagged, 1), CASE(dependent, 1),
+                      CASE(flagged, 1),
+                      CASE(dependent, 1),
                       {}};

@@ -60,7 +60,8 @@ void by_vectors(const cv::Mat& in, cv::Mat& out) {
   for (int y = 0; y < in.size().height; ++y)
     for (int x = 0; x < in.size().width; ++x) {
       cv::Vec3f sum;
-      for (int i = -1; i <= 2; ++i) sum = sum + cv::Vec3f(in.at<cv::Vec3b>(y, std::clamp(x + i, 0, in.cols - 1))) * 0.25F;
+      for (int i = -1; i <= 2; ++i)
+        sum = sum + cv::Vec3f(in.at<cv::Vec3b>(y, std::clamp(x + i, 0, in.cols - 1))) * 0.25F;
       sums.at<cv::Vec3f>(y, x) = sum;
     }
   const cv::Vec3b paper = {1, 2, 3};
@@ -97,8 +98,11 @@ void data(const uchar* src, uchar* dst, int w, int h, int stride) {
   on_matrices<by_data, CV_8UC3>(src, dst, w, h, stride);
 }
 
-void vectors(const uchar* src, uchar* dst, int w, int h, int stride) { on_matrices<by_vectors, CV_8UC3>(src, dst, w, h, stride); }
+void vectors(const uchar* src, uchar* dst, int w, int h, int stride) {
+  on_matrices<by_vectors, CV_8UC3>(src, dst, w, h, stride);
+}
 
 }  // namespace
 
-const Case CASES[] = {CASE(at), CASE(rows, 4), CASE(data), CASE(vectors, 3, kNoGaps), CASE(views, 4), {}};
+const Case CASES[] = {
+    CASE(at), CASE(rows, 4), CASE(data), CASE(vectors, 3, kNoGaps), CASE(views, 4), {}};
