@@ -238,6 +238,15 @@ class Prover {
       case Op::loop:
         for (split(); !states.empty(); split()) run(code[1], states);
         break;
+      case Op::count: {
+        if (code[kProceed].value != 1) throw NoProof();
+        const Node counter = make(Op::variable, code[kFirst].type, {}, code.ref);
+        Node loop = make(Op::loop, {},
+                         {binary(code.test, counter, code[kLimit]),
+                          block({code[kBody], assign(counter, counter + code[kStep])})});
+        loop.label = code.label;
+        return run(block({declare(code.ref, code[kFirst]), std::move(loop)}), states);
+      }
       case Op::scope: run(code[0], states); break;
       case Op::leave:
         std::ranges::move(std::exchange(states, {}), std::back_inserter(leaving_[code.label]));

@@ -1,5 +1,7 @@
 #include "transforms/passes/passes.hpp"
 
+#include "transforms/analysis/spans.hpp"
+
 namespace perforate::transforms {
 namespace {
 
@@ -61,10 +63,8 @@ constexpr Pass kPasses[] = {
     {"give_names", give_names},
 };
 
-}  // namespace
-
-Work lower(const Lowering& lowering, int loop, Stage stage, std::string_view last,
-           const PassObserver& observer) {
+Work run_passes(const Lowering& lowering, int loop, Stage stage, std::string_view last,
+                const PassObserver& observer) {
   Work work(lowering, loop, std::move(stage));
   if (observer) observer("lifting", work);
   for (const auto& [name, run] : kPasses) {
@@ -73,6 +73,33 @@ Work lower(const Lowering& lowering, int loop, Stage stage, std::string_view las
     if (name == last) break;
   }
   return work;
+}
+
+// An array from above the loop needs no checks that each pixel sets it, if a filter takes its
+// place.
+Stage trusting_selected_arrays(const Lowering& lowering, int loop, Stage stage) {
+  Stage trusting = stage;
+  std::set<int> arrays;
+  for (int index = 0; index < std::ssize(stage.variables); ++index) {
+    Variable& variable = trusting.variables[index];
+    if (!variable.is_array() || variable.sharing != Variable::Sharing::unproven ||
+        variable.is_read_later)
+      continue;
+    variable.sharing = Variable::Sharing::temporary;
+    arrays.insert(index);
+  }
+  if (arrays.empty()) return stage;
+  const Work trial = run_passes(lowering, loop, trusting, "select_ranks", {});
+  const bool is_selected = !mentions_any(trial.body, arrays);
+  return is_selected ? std::move(trusting) : std::move(stage);
+}
+
+}  // namespace
+
+Work lower(const Lowering& lowering, int loop, Stage stage, std::string_view last,
+           const PassObserver& observer) {
+  return run_passes(lowering, loop, trusting_selected_arrays(lowering, loop, std::move(stage)),
+                    last, observer);
 }
 
 }  // namespace perforate::transforms

@@ -12,7 +12,7 @@ bool sees_leftover(const Node& code, std::span<const Node> sort, int variable, b
     return std::ranges::any_of(sort, [&](const Node& part) { return &part == &node; });
   };
   if (code.is_variable(variable)) return !is_set;
-  if (code.op == Op::loop && code.find(is_sort)) is_set = false;
+  if (is_loop(code) && code.find(is_sort)) is_set = false;
   for (const Node& child : code.children) {
     const bool sets = child.op == Op::assign && child[0].is_variable(variable);
     if (!is_sort(child) && sees_leftover(sets ? child[1] : child, sort, variable, is_set))
@@ -28,7 +28,7 @@ std::optional<Node> as_sort(const Work& work, std::span<const Node> statements) 
   const Node all = block({statements.begin(), statements.end()});
   std::set<int> own = changed_variables(all);
   all.walk([&](const Node& node) {
-    if (node.op == Op::declare) own.insert(node.ref);
+    if (node.op == Op::declare || node.op == Op::count) own.insert(node.ref);
   });
   const auto array =
       std::ranges::find_if(own, [&](int variable) { return work.variables[variable].is_array(); });
@@ -60,7 +60,7 @@ void find_sorts(Work& work, Node& code) {
     if (at->type.is_number()) continue;
     std::optional<Node> sort;
     auto first = at;
-    if ((at->op == Op::loop || at->op == Op::scope) && !at->contains(Op::pixel)) {
+    if ((is_loop(*at) || at->op == Op::scope) && !at->contains(Op::pixel)) {
       // With the constants that its counters start from.
       const auto starts_counter = [&](const Node& statement) {
         const int variable =

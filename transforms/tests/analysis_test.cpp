@@ -91,7 +91,7 @@ TEST(Rewrites, EachIsMadeAndNamed) {
   const std::pair<const char*, int> expected[] = {
       {"sum by a filter", 8},     {"5x5 taps, separable, on integer lanes", 1},
       {"minimum by a filter", 1}, {"maximum by a filter", 1},
-      {"rank by a filter", 3},    {"sum written out", 1},
+      {"rank by a filter", 5},    {"sum written out", 1},
       {"is a table", 1},          {"16-bit lanes", 5},
       {"fetched as one cell", 1}, {"scattered a strip at a time", 1},
       {"only copies", 2},         {"fused", 5}};

@@ -157,8 +157,8 @@ void insertion_sort(int* items, int count) {
 // The last loops stop one turn short of sorting.
 void sorts_by_hand(const Picture& in, Picture& out) {
   const Bytes bytes = scaled_to<std::uint8_t>(in, 255);
+  int ragged[9];
   for (auto [x, y] : pf::each(out, "sorts_by_hand")) {
-    int ragged[9];
     int count = 0;
     for (int v = y - 1; v <= y + 1; ++v)
       for (int u = x - 1; u <= x + 1; ++u)
