@@ -86,8 +86,8 @@ class Tabulator {
     value.rewrite([&](Node& node) { node.varies = differs(work_, node); });
     // A table of bytes by bytes takes a few permutes, not a gather.
     const auto is_slow = [](const Node& node) {
-      return node.varies &&
-             (node.type.is_real() || node.op == Op::divide || node.op == Op::element);
+      return node.varies && (node.type.is_real() || (node.op == Op::divide && !node[1].value) ||
+                             node.op == Op::element);
     };
     const bool is_dear_enough = value.find(is_dear) && cost_of(value).vector >= 3 * kCostOfGather;
     const bool fits_byte = range_of(work_, value).within(interval_of(kByte));
@@ -106,7 +106,8 @@ class Tabulator {
       abstract(abstract, function);
       const Interval range = range_of(work_, *key);
       const bool is_byte = unconverted(*key).type == kByte || range.within(interval_of(kByte));
-      if (key->contains(Op::settled) || (!is_dear_enough && !is_byte)) continue;
+      if (key->contains(Op::settled) || (!is_dear_enough && !(is_byte && function.find(is_slow))))
+        continue;
       if (fits_byte) function = convert(std::move(function), kByte);
       if (std::optional<Node> entry =
               entry_of(function, convert(*key, is_byte ? kByte : kInt),

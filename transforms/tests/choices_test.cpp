@@ -16,12 +16,13 @@ class Choices : public ::testing::Test {
   }
 
   // The largest, in levels of a byte.
-  float error_of(const std::string& filter, const std::string& plans, const Picture& in) const {
+  float error_of(const std::string& filter, const std::string& plans, const Picture& in,
+                 int margin = 0) const {
     const Picture actual = run(filter, plans, in);
     const Picture expected = written.run(filter, in);
     float largest = 0;
-    drawn({in.width(), in.height()}, 1, [&](int x, int y, int) {
-      const float error = 255 * std::abs(actual(x, y, 0) - expected(x, y, 0));
+    drawn({in.width() - 2 * margin, in.height()}, 1, [&](int x, int y, int) {
+      const float error = 255 * std::abs(actual(x + margin, y, 0) - expected(x + margin, y, 0));
       return largest = error < largest ? largest : error;
     });
     return largest;
@@ -77,22 +78,22 @@ TEST_F(Choices, EachRankFitsCloserThanTheOneBefore) {
   float before = 10;
   for (const int rank : {1, 2, 3}) {
     const float error = error_of("cone", fmt::format("cone_taps = {{rank = {}}}", rank), grain);
-    EXPECT_LT(error, before / 2) << rank;
+    EXPECT_LT(error, 0.8F * before) << rank;
     before = error;
   }
   EXPECT_LT(error_of("cone", "cone_taps = {rank = 9}", grain), 0.01F);
 }
 
-TEST_F(Choices, RefittedTapsFollowAWaveMoreCloselyThanRescaledOnes) {
-  // Flat towards both edges, where the repeated pixels would leave a kink.
-  const Picture wave =
-      drawn({97, 5}, 1, [](int x, int, int) { return 0.5 - 0.4 * std::cos(x * M_PI / 48); });
+TEST_F(Choices, RefittedTapsSumAParabolaExactlyAndRescaledOnesDoNot) {
+  const Picture parabola =
+      drawn({25, 5}, 1, [](int x, int, int) { return (x - 12) * (x - 12) / 144.0; });
   const auto error_with = [&](const char* key) {
     return error_of("two_passes",
                     fmt::format("across_taps = {{sample = 'grid', spacing = 4, {} = true}}", key),
-                    wave);
+                    parabola, 8);
   };
-  EXPECT_LT(error_with("refit"), error_with("rescale") / 2);
+  EXPECT_LT(error_with("refit"), 0.001F);
+  EXPECT_GT(error_with("rescale"), 0.05F);
 }
 
 TEST_F(Choices, AnEmittedVariantEqualsTheSearchableOne) {

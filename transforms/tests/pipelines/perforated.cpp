@@ -194,7 +194,7 @@ void per_thread(const Picture& in, Picture& out) {
 void escapes(const Picture& in, Picture& out) {
   Picture kept(in.width(), in.height(), 1);
   for (auto [x, y] : pf::each(kept, "escapes")) kept(x, y, 0) = in(x, y, 0);
-  copy_to(kept, out);  // is "escapes" falls back from on_demand to a stored image
+  out(0, 0, 0) = kept(0, 0, 0);  // is "escapes" falls back from on_demand to a stored image
 }
 
 void gathered_after_two_runs(const Picture& in, Picture& out) {

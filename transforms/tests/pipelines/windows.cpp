@@ -216,8 +216,9 @@ template <class T>
 float between_rows(const pf::Image<T>& image, int u, float v, int c) {
   const int top = int(std::floor(v));
   const float share = v - float(top);
-  return (1 - share) * float(image.clamped(u, top, c)) +
-         share * float(image.clamped(u, top + 1, c));  // gather
+  const auto upper = float(image.clamped(u, top, c));      // gather
+  const auto lower = float(image.clamped(u, top + 1, c));  // gather
+  return (1 - share) * upper + share * lower;
 }
 
 void sheared(const Picture& in, Picture& out) {

@@ -192,7 +192,7 @@ class ColumnPass {
   const Loops& loops_;
   int channels_;
   int height_;
-  Range run_;
+  Range run_{};
   // Tiles lie at the multiples of eight, so that no sum depends on where a thread's band begins.
   bool is_tiled_;
   bool every_row_;

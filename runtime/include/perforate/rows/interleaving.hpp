@@ -11,7 +11,7 @@ namespace perforate::engine::inline PERFORATE_ISA {
 
 // The pixels `xs` of a row. `planes` holds the first of them, its channels `pitch` pixels apart.
 struct RowPart {
-  Range xs;
+  Range xs{};
   int y;
   int channels;
   std::byte* planes;

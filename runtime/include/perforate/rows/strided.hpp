@@ -38,9 +38,9 @@ struct Steps {
 };
 
 struct Touched {
-  Range xs;
-  Range ys;
-  Range channels;
+  Range xs{};
+  Range ys{};
+  Range channels{};
 
   bool empty() const { return xs.size() == 0 || ys.size() == 0 || channels.size() == 0; }
 };

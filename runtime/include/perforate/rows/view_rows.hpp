@@ -99,7 +99,7 @@ class ViewRowsOf final : public ViewRows {
 
     const Strided& view_;
     RowLayout layout_;
-    Range xs_;
+    Range xs_{};
     RowBuffer line_;  // unless the pixels go straight to their places
   };
 };

@@ -129,8 +129,8 @@ class StageWatch {
  private:
   Charge charge_;
   int loop_;
-  Range xs_;
-  Range ys_;
+  Range xs_{};
+  Range ys_{};
   List<RawPixels*> outputs_;
 };
 

@@ -77,11 +77,12 @@ PERFORATE_INLINE Vec<T, N> permuted(const T* table, const Vec<I, N>& index) {
         view<int, 4 * N>(__builtin_ia32_permvarsi256(entries, view<int, 32>(index.native))));
   } else if constexpr (N == 32) {
     const Vec<T, 16> entries = load<16>(table);
+    // An index's top bit would give zero.
     return Vec<T, N>::of(__builtin_ia32_pshufb256(
-        view<char, 32>(Vec<T, N>::of(entries, entries).native), view<char, 32>(index.native)));
+        view<char, 32>(Vec<T, N>::of(entries, entries).native), view<char, 32>(index.native) & 15));
   } else {
     return Vec<T, N>::of(view<char, N>(__builtin_ia32_pshufb128(
-        view<char, 16>(load<16>(table).native), view<char, 16>(index.native))));
+        view<char, 16>(load<16>(table).native), view<char, 16>(index.native) & 15)));
   }
 }
 #else
