@@ -209,8 +209,11 @@ void Journal::flush() {
 }
 
 void Journal::flush_if_due() {
+  if (now() >= next_commit_) flush_unless_busy();
+}
+
+void Journal::flush_unless_busy() {
   const double start = now();
-  if (start < next_commit_) return;
   try {
     flush();
   } catch (const BusyDatabase&) {

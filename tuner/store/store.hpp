@@ -55,6 +55,7 @@ class Journal {
 
   // Commits now.
   void flush();
+  void flush_unless_busy();
 
   // With the measurement go the trials that are new, so that the unmeasured ones resume too.
   void record(const std::vector<Trial>& trials, const Job& job, const Measurement& measurement);

@@ -96,6 +96,7 @@ void SearchPhase::run() {
         });
   const double seconds = now() - start;
   journal_.record_effort(seconds, seconds - evaluator.waited_seconds());
+  journal_.flush_unless_busy();
   if (cluster_ != nullptr) cluster_->stop();
   bench_.deadline -= listing_seconds();
   bench_.report_deadline -= listing_seconds();
@@ -128,6 +129,7 @@ void SearchPhase::learn(const Schedule& schedule, const Figures& figures) {
   } else if (failed) {
     record(Depth::timing);
   }
+  journal_.flush_unless_busy();
 }
 
 }  // namespace perforate::tuner
