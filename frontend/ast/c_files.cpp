@@ -35,9 +35,9 @@ std::optional<std::string> with_c_conversions(const Program& program) {
     for (const Expr* argument : call->arguments()) {
       const char* conversion = conversion_in_c(callee, argument);
       if (!conversion) continue;
-      const CharSourceRange range = Lexer::makeFileCharRange(
-          CharSourceRange::getTokenRange(argument->getSourceRange()), sources,
-          program.context.getLangOpts());
+      const CharSourceRange range =
+          Lexer::makeFileCharRange(CharSourceRange::getTokenRange(argument->getSourceRange()),
+                                   sources, program.context.getLangOpts());
       // A macro's argument may serve for more than this call, so there the function gives way.
       const SourceLocation name = sources.getSpellingLoc(call->getBeginLoc());
       if (call->getBeginLoc().isFileID() && range.isValid() && sources.isInMainFile(name))

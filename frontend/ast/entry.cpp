@@ -116,8 +116,8 @@ Entry describe_entry(const Program& program, const FunctionDecl* function) {
   const auto read = [&](unsigned index, Holder& holder, std::string& pixel) {
     const PictureType picture = *picture_type(function->getParamDecl(index)->getType());
     holder = picture.holder;
-    pixel = holder == Holder::mat ? "unsigned char"
-                                  : describe(picture.pixel, program.context).spelling;
+    pixel =
+        holder == Holder::mat ? "unsigned char" : describe(picture.pixel, program.context).spelling;
     if (pixel.empty())
       throw UserError(entry.location,
                       "the entry's pixels must be numbers, not " + picture.pixel.getAsString());

@@ -53,7 +53,7 @@ struct Request {
   std::optional<Combination> only = {};
   double percentile_from = INFINITY;  // the least error for which its percentile is wanted
   Core core = Core::any;
-  std::size_t plan_bytes = 0;         // that many follow
+  std::size_t plan_bytes = 0;  // that many follow
 };
 
 // Times are means over the combinations of pf::vary, and errors those of the worst one.
