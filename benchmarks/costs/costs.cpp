@@ -14,7 +14,6 @@
 namespace {
 
 using namespace perforate::engine;
-using perforate::detail::ceil_div;
 using planes::Scratch;
 
 struct Cost {

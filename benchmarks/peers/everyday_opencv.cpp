@@ -13,7 +13,7 @@ void mean_of(const Mat& in, Mat& out, int radius) {
   cv::blur(in, out, {2 * radius + 1, 2 * radius + 1}, {-1, -1}, kEdge);
 }
 
-Filter median(int side) {
+Filter square_median(int side) {
   return [side](const Mat& in, Mat& out) { cv::medianBlur(in, out, side); };
 }
 
@@ -89,11 +89,11 @@ std::vector<Everyday> everyday_filters() {
          cv::erode(in, out, square);
        }},
       {"dilation by a disc of 9, floats", "dilate_floats", 0, "dilate", dilation()},
-      {"3x3 median, bytes", "median3_bytes", 0, "medianBlur", median(3)},
-      {"5x5 median, bytes", "median_bytes", 2, "medianBlur", median(5)},
-      {"7x7 median, bytes", "median_bytes", 3, "medianBlur", median(7)},
-      {"9x9 median, bytes", "median_bytes", 4, "medianBlur", median(9)},
-      {"5x5 median, floats", "median5_floats", 0, "medianBlur", median(5)},
+      {"3x3 median, bytes", "median3_bytes", 0, "medianBlur", square_median(3)},
+      {"5x5 median, bytes", "median_bytes", 2, "medianBlur", square_median(5)},
+      {"7x7 median, bytes", "median_bytes", 3, "medianBlur", square_median(7)},
+      {"9x9 median, bytes", "median_bytes", 4, "medianBlur", square_median(9)},
+      {"5x5 median, floats", "median5_floats", 0, "medianBlur", square_median(5)},
       {"Sobel, bytes", "sobel_bytes", 0, "Sobel, convertScaleAbs, add", sobel()},
       {"gamma curve, bytes", "curve_bytes", 0, "LUT", curve()},
       {"resizing by 1.5, bytes", "resize_bytes", 0, "resize",

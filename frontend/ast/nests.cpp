@@ -6,7 +6,7 @@ using namespace clang;
 
 namespace {
 
-constexpr int kMaxCallDepth = 4;
+constexpr int kMaxCallers = 4;
 constexpr std::size_t kMaxGuesses = 6;
 
 bool is_stage_of_each(const Stmt* stmt) {
@@ -86,7 +86,7 @@ int Nests::enclosing_loops(const Stmt* stmt, int depth) const {
   int callers = 0;
   const FunctionDecl* function = program_.function_of(stmt);
   for (const Expr* call :
-       function&& depth < kMaxCallDepth ? program_.calls(function) : llvm::ArrayRef<const Expr*>())
+       function&& depth < kMaxCallers ? program_.calls(function) : llvm::ArrayRef<const Expr*>())
     callers = std::max(callers, enclosing_loops(call, depth + 1));
   return own + callers;
 }

@@ -207,7 +207,8 @@ class Prover {
   }
 
   void run(const Node& code, States& states) {
-    if ((steps_ += static_cast<int>(states.size())) > kMaxSteps) throw NoProof();
+    steps_ += static_cast<int>(states.size());
+    if (steps_ > kMaxSteps) throw NoProof();
     States after;
     const auto split = [&] {
       States holding;

@@ -8,8 +8,6 @@
 namespace perforate::transforms {
 namespace {
 
-constexpr int kCellSize = 4;
-
 // What the statement adds to a pixel, if the order of such additions is free.
 std::optional<Node> term_of_addition(const Node& statement) {
   if (statement.op != Op::assign || statement[0].op != Op::pixel) return std::nullopt;

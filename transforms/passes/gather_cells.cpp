@@ -11,7 +11,6 @@
 namespace perforate::transforms {
 namespace {
 
-constexpr int kCellSize = 4;
 constexpr long long kUnknownTaps = 4;
 
 Node coordinates_of(const Node& read) {

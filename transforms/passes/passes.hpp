@@ -8,6 +8,9 @@
 
 namespace perforate::transforms {
 
+// The most channels that move as one short vector.
+inline constexpr int kCellSize = 4;
+
 void find_tables(Work& work);
 void recognise_sorts(Work& work);
 void count_loops(Work& work);

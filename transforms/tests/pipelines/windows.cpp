@@ -71,7 +71,7 @@ void rows_of_a_binomial(const Picture& in, Picture& out) {
           row += kTaps[i + 2] * float(bytes.clamped(2 * x + i, 2 * y + j, c));
         sum += kTaps[j + 2] * row;
       }
-      out(x, y, c) = float(int(sum + 0.5F));
+      out(x, y, c) = float(int(4 * sum));
     }
 }
 
@@ -140,7 +140,8 @@ void ranks_of_other_shapes(const Picture& in, Picture& out) {
       for (int i = -2; i <= 2; ++i)
         if (i == 0 || j == 0) cross[count++] = bytes.clamped(x + i, y + j, 0);
     std::sort(cross, cross + count);
-    out(x, y, 0) = float(slots[7] - 256 * cross[count / 2]);
+    const int middle = cross[count / 2];
+    out(x, y, 0) = float(slots[7] - 256 * middle);
   }
 }
 
@@ -177,7 +178,8 @@ void sorts_by_hand(const Picture& in, Picture& out) {
     for (int a = 0; a < 2; ++a)
       for (int b = 0; b < 3 - a; ++b)
         if (column[b] > column[b + 1]) std::swap(column[b], column[b + 1]);
-    out(x, y, 0) = float(ragged[count / 2] + 256 * (row[1] + 256 * column[0]));
+    const int middle = ragged[count / 2];
+    out(x, y, 0) = float(middle + 256 * (row[1] + 256 * column[0]));
   }
 }
 

@@ -346,6 +346,7 @@ class Stage {
       if (snapshot != nullptr) snapshot->is_read_later = (image.later_reads & 1) != 0;
       const_cast<RawPixels&>(image).later_reads >>= 1;
     }
+    // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): images outlive their stages.
     if (snapshot == nullptr) return image;
     if (is_new) job_->held.add(snapshot);
     // Each slice of a deeper stage would compute the rows again.
