@@ -1,8 +1,6 @@
 // Filters under a schedule, against the loops as written.
 #include <fmt/format.h>
 
-#include <cstring>
-
 #include "transforms/tests/modules.hpp"
 
 namespace perforate::testing {
@@ -103,21 +101,6 @@ TEST_F(Choices, AnEmittedVariantEqualsTheSearchableOne) {
     for (const std::string& filter : written.filters())
       EXPECT_TRUE(same(emitted.run(filter, noise(size)), searchable.run(filter, noise(size))))
           << filter;
-}
-
-TEST_F(Choices, APictureBeyondTheCachesIsStoredWhole) {
-  const Module emitted("choices_scheduled");
-  const Picture row = noise({4000, 1});
-  Picture tall(4000, 1100, 3);
-  for (int y = 0; y < tall.height(); ++y)
-    for (int c = 0; c < 3; ++c) std::memcpy(&tall(0, y, c), &row(0, 0, c), sizeof(float) * 4000);
-  Picture out = tall;
-  emitted.run("two_passes", tall, out);
-  const Picture expected = emitted.run("two_passes", row);
-  for (const int y : {0, 551, 1099})
-    EXPECT_TRUE(
-        same(drawn({4000, 1}, 3, [&](int x, int, int c) { return out(x, y, c); }), expected))
-        << y;
 }
 
 TEST_F(Choices, NoBitDependsOnTheThreads) {

@@ -59,27 +59,6 @@ inline constexpr std::size_t kPrefetchBytes = 2048;
   __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
 }
 
-// Copies whole, aligned vectors past the caches, which spares reading what they replace.
-// finish_streams() must follow before another thread looks.
-inline void stream(std::byte* to, const std::byte* from, std::size_t bytes) {
-  using Floats = Vector<float>;
-#pragma GCC unroll 4
-  for (std::size_t at = 0; at < bytes; at += sizeof(Floats)) {
-    const auto value = load<Floats>(from + at);
-#if defined(__x86_64__) && defined(__AVX2__)
-    __asm__ volatile("vmovntps %1, (%0)" : : "r"(to + at), "v"(value) : "memory");
-#else
-    store(to + at, value);
-#endif
-  }
-}
-
-inline void finish_streams() {
-#ifdef __x86_64__
-  __asm__ volatile("sfence" : : : "memory");
-#endif
-}
-
 // result[i] = values[indices[i] mod size], with indices known only at run time.
 template <class V, class Indices>
 [[gnu::always_inline]] inline V permute(V values, Indices indices) {

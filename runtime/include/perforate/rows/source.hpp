@@ -148,24 +148,11 @@ inline void store_rows(const RowSource& source, RawPixels& image, int channels,
   image.allocate();
   RowLayout layout = RowLayout::of(image.shape);
   layout.channels = channels;
-  constexpr std::size_t kLargestCache = 48 << 20;
-  const auto channel_bytes = static_cast<std::size_t>(layout.length) * image.pixel_bytes;
-  const bool streams = channel_bytes * channels * image.shape.rows > kLargestCache;
+  // Stores past the caches were a fifth slower at 12 megapixels: they do not overlap with the work.
   executor.for_bands(image.shape.rows, [&](int first, int last) {
     const Owned<RowReader> reader = source.open(layout);
-    if (!streams) {
-      for (int row = first; row < last; ++row)
-        reader->read(image.shape.row_at(row), image.bytes(row), image.shape.pitch);
-      return;
-    }
-    const RowBuffer line(layout, image.pixel_bytes);
-    std::memset(line.row(), 0, channel_bytes * channels);
-    for (int row = first; row < last; ++row) {
-      reader->read(image.shape.row_at(row), line.row(), line.pitch());
-      for (int c = 0; c < channels; ++c)
-        detail::stream(image.bytes(row, c), line.row(0, c), channel_bytes);
-    }
-    detail::finish_streams();
+    for (int row = first; row < last; ++row)
+      reader->read(image.shape.row_at(row), image.bytes(row), image.shape.pitch);
   });
 }
 
