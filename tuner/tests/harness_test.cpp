@@ -12,8 +12,7 @@ static void box(const pf::Image<float>& in, pf::Image<float>& out, int radius) {
   for (auto [x, y] : pf::each(out, "box")) {
     float sum = 0;
     for (int j = -radius; j <= radius; ++j)
-      for (int i = -radius; i <= radius; ++i)
-        sum += std::sqrt(in.clamped(x + i, y + j, 0) * in(x, y, 0));
+      for (int i = -radius; i <= radius; ++i) sum += std::sqrt(in.clamped(x + i, y + j, 0));
     out(x, y, 0) = sum / float((2 * radius + 1) * (2 * radius + 1));
   }
 }

@@ -153,7 +153,7 @@ struct Strided {
     };
     detail::List<Row> all;
     for (const int y : touched.ys) all.add(Row{row(y).bytes, 0});
-    for (const int y : &other != this ? other.touched.ys : Range())
+    for (const int y : &other != this ? other.touched.ys : Range{})
       all.add(Row{other.row(y).bytes, 1});
     if (all.empty()) return false;
     std::qsort(all.data(), all.size(), sizeof(Row), [](const void* a, const void* b) {

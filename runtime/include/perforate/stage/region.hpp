@@ -252,7 +252,7 @@ Range clash(Address start, const Pixels& view) {
   if (region.stand_in != nullptr || region.memory.bytes.empty()) return {INT_MAX, INT_MAX};
   const Strided pixels = region.pixels();
   Bytes all = pixels.rows == nullptr ? pixels.bytes : Bytes();
-  for (const int y : pixels.rows != nullptr ? pixels.touched.ys : Range())
+  for (const int y : pixels.rows != nullptr ? pixels.touched.ys : Range{})
     all.add(pixels.row(y).bytes);
   return {from_start(all.first), from_start(all.last)};
 }
