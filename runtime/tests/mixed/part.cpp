@@ -18,7 +18,7 @@ void brighten(const pf::Image<float>& in, pf::Image<float>& out, const engine::P
     const engine::TargetRows& to = tile.targets[0];
     for (int row = 0; row < tile.rows; ++row)
       for (int c : tile.computed(pf::channels(in)))
-        for (int n = 0; n < tile.samples; ++n)
+        for (int n = tile.first_sample; n < tile.lanes_used(); ++n)
           reinterpret_cast<float*>(to.first_row)[row * to.row_stride + c * to.pitch + n] =
               in.clamped(tile.xs[n], tile.origin[1] + row * tile.row_step, c) + 0.125F;
   };
