@@ -277,6 +277,17 @@ void listed_rows(const byte* src, byte* dst, int w, int h, int stride) {
   }
 }
 
+void gathered_from_listed_rows(const byte* src, byte* dst, int w, int h, int stride) {
+  std::vector<const byte*> rows(h);
+  for (int y = 0; y < h; ++y) rows[y] = src + (h - 1 - y) * stride;
+  for (int y = 0; y < h; ++y)
+    for (int x = 0; x < w; ++x) {
+      const int u = std::clamp(x + y / 2, 0, w - 1);
+      const int v = std::clamp(y + x / 3, 0, h - 1);
+      for (int c = 0; c < 3; ++c) dst[y * stride + 3 * x + c] = rows[v][3 * u + c];
+    }
+}
+
 void plane_pointers(const byte* src, byte* dst, int w, int h, int) {
   byte* const planes[3] = {dst, dst + w * h, dst + 2 * w * h};
   for (int y = 0; y < h; ++y)
@@ -356,6 +367,7 @@ const Case CASES[] = {CASE(columns_first),
                       CASE(checked, 1, kNoGaps),
                       CASE(nested_vectors, 1),
                       CASE(listed_rows),
+                      CASE(gathered_from_listed_rows),
                       CASE(plane_pointers, 3, kNoGaps),
                       CASE(doubled, 1),
                       CASE(borders_apart, 1),

@@ -117,6 +117,7 @@ auto cells(Runner& stage, const Picture& picture, int taps, int used = INT_MAX) 
   if constexpr (kAxes == 2) {
     if (const ViewRows* rows = view_of(image)) {
       const Strided& view = rows->memory;
+      if (!StoredView<T>::can_read(view)) return result;
       const auto values = [](auto bytes) {
         return static_cast<int>(static_cast<std::ptrdiff_t>(bytes) / std::ptrdiff_t{sizeof(T)});
       };
